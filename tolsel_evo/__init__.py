@@ -1,0 +1,1 @@
+"""Choose manufacturing processes by cost, time and tolerance."""

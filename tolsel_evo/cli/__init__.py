@@ -1,0 +1,1 @@
+"""The `tolsel` command: one thin module a command."""

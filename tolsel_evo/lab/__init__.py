@@ -1,0 +1,1 @@
+"""Experiments: config, runner, store, indicators and statistics."""

@@ -1,0 +1,1 @@
+"""Problems, stack models, plan scoring and fronts. No input or output."""

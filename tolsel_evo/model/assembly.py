@@ -1,0 +1,139 @@
+"""What can be made, and how: dimensions, their processes, machines and stacks."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from tolsel_evo.model.curve import Curve
+from tolsel_evo.model.distributions import DISTRIBUTIONS, Scatter
+from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.pair import Pair
+from tolsel_evo.model.spread import NO_SPREAD, Spread
+from tolsel_evo.model.stacks import Stack
+
+USUAL_CRITERIA = ("cost", "time", "tolerance")
+
+
+@dataclass(frozen=True)
+class Process:
+    """One way to make a dimension. A route of several steps is one process, already summed.
+
+    `values` holds what adds up over a plan: cost, time and any other named column. `tolerance` is
+    the ± half-width and `offset` the way from the nominal to the middle of the band. With a
+    `curve`, the curve's cost comes on top of `values` once a tolerance is chosen. `route` names
+    the earlier steps.
+    """
+
+    name: str
+    tolerance: Decimal | None
+    values: Mapping[str, Decimal]
+    offset: Decimal = Decimal(0)
+    distribution: str = "normal"
+    mean_shift: Decimal | None = None
+    machines: tuple[str, ...] = ()
+    route: tuple[str, ...] = ()
+    curve: Curve | None = None
+
+    def __post_init__(self) -> None:
+        place = f'process "{self.name}"'
+        if self.tolerance is not None and self.tolerance < 0:
+            raise InputError(f"{place}: tolerance is {self.tolerance}; enter 0 or more")
+        if self.distribution not in DISTRIBUTIONS:
+            raise unknown("distribution", self.distribution, DISTRIBUTIONS, place)
+        if self.mean_shift is not None and not 0 <= self.mean_shift <= 1:
+            raise InputError(f"{place}: mean_shift is {self.mean_shift}; enter 0 to 1")
+
+    def spread(self, dimension: str) -> Spread:
+        """What this process adds to a stack, at a sensitivity of 1."""
+        width = self.tolerance
+        if width is None:
+            raise InputError(
+                f'process "{self.name}" of dimension "{dimension}" has no tolerance; enter one'
+            )
+        shape = DISTRIBUTIONS[self.distribution]
+        shift = width * (abs(shape.mean) if self.mean_shift is None else self.mean_shift)
+        return Spread(
+            width,
+            width * width,
+            width * width * shape.three_sigma_squared,
+            shift,
+            (width - shift) ** 2,
+            self.offset,
+            width * shape.mean,
+            ((width, Scatter(dimension, self.distribution)),),
+        )
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One toleranced size. `nominal` is None where the table gives none."""
+
+    name: str
+    processes: tuple[Process, ...]
+    nominal: Decimal | None = None
+
+    def __post_init__(self) -> None:
+        if not self.processes:
+            raise InputError(f'dimension "{self.name}" has no process; give it at least one')
+        _check_distinct(f'dimension "{self.name}": process', (p.name for p in self.processes))
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """Dimensions with their stacks. A table without tolerances has no stack.
+
+    `machines` maps a machine to its set-up, by criterion: `{"grinder": {"cost": 120}}`. A set-up
+    is paid once if any chosen process runs there, and divided by `batch`; a machine that isn't
+    listed has none. `units` maps a criterion to its unit, where the table names one.
+    """
+
+    name: str
+    dimensions: tuple[Dimension, ...]
+    stacks: tuple[Stack, ...]
+    machines: Mapping[str, Mapping[str, Decimal]] = field(default_factory=dict)
+    batch: int = 1
+    units: Mapping[str, str] = field(default_factory=dict)
+    pairs: tuple[Pair, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.dimensions:
+            raise InputError(f"{self.name} has no dimensions; add a row for each process")
+        if self.batch < 1:
+            raise InputError(f"batch is {self.batch}; enter a whole number of 1 or more")
+        names = dict.fromkeys(dimension.name for dimension in self.dimensions)
+        _check_distinct("dimension", (dimension.name for dimension in self.dimensions))
+        _check_distinct("stack", (stack.name for stack in self.stacks))
+        for stack in self.stacks:
+            for term in stack.terms:
+                if term not in names:
+                    raise unknown("dimension", term, names, f'stack "{stack.name}"')
+        for machine, setup in self.machines.items():
+            if any(value < 0 for value in setup.values()):
+                raise InputError(f'machine "{machine}" has a negative set-up; enter 0 or more')
+
+    @property
+    def processes(self) -> list[Process]:
+        """Every process, dimension after dimension: the row order of all scoring tables."""
+        return [process for dimension in self.dimensions for process in dimension.processes]
+
+    @property
+    def stack_criteria(self) -> dict[str, Stack]:
+        """Stacks by criterion name: the first is `tolerance`, the others go by their own names."""
+        return {stack.name if at else "tolerance": stack for at, stack in enumerate(self.stacks)}
+
+    def spreads(self, stack: Stack) -> list[Spread]:
+        """What each of `processes` adds to a stack."""
+        return [
+            process.spread(dimension.name).scaled(stack.terms[dimension.name])
+            if dimension.name in stack.terms
+            else NO_SPREAD
+            for dimension in self.dimensions
+            for process in dimension.processes
+        ]
+
+
+def _check_distinct(kind: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f'{kind} "{name}" is listed {count} times; give each its own name')

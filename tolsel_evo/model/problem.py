@@ -1,0 +1,182 @@
+"""An assembly with what to minimise and what to limit."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
+from tolsel_evo.model.criteria import Criterion, first_rows
+from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.numbers import Floats, Ints, Plans, to_decimal
+from tolsel_evo.model.scoring import Scorer, column_criterion, stack_criterion
+
+MOST_OBJECTIVES = 3
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Frozen, and valid once built. A plan is a row of process numbers, counted from 0.
+
+    With no `objectives`, they are those of cost, time and tolerance that the assembly has.
+    """
+
+    assembly: Assembly
+    objectives: tuple[str, ...] = ()
+    limits: Mapping[str, Decimal] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.assembly.pairs or any(process.curve for process in self.assembly.processes):
+            raise InputError("curves and pairs must be listed as processes first; use load()")
+        objectives = tuple(self._criterion_named(name, "minimize") for name in self.objectives)
+        objectives = objectives or tuple(name for name in USUAL_CRITERIA if name in self.criteria)
+        if not 1 <= len(objectives) <= MOST_OBJECTIVES or len(set(objectives)) < len(objectives):
+            raise InputError(
+                f"minimize has {', '.join(objectives) or 'nothing'}; "
+                "name one to three different criteria, and put limits on any others"
+            )
+        limits = {
+            self._criterion_named(name, "limit"): to_decimal(value, f"the limit on {name}")
+            for name, value in self.limits.items()
+        }
+        object.__setattr__(self, "objectives", objectives)
+        object.__setattr__(self, "limits", MappingProxyType(limits))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.assembly, self.objectives, dict(self.limits))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {len(self.dimensions)} dimensions, "
+            f"minimize {', '.join(self.objectives)}>"
+        )
+
+    @property
+    def name(self) -> str:
+        return self.assembly.name
+
+    @cached_property
+    def dimensions(self) -> tuple[str, ...]:
+        return tuple(dimension.name for dimension in self.assembly.dimensions)
+
+    @cached_property
+    def processes(self) -> tuple[tuple[str, ...], ...]:
+        """The process names of each dimension."""
+        return tuple(tuple(p.name for p in each.processes) for each in self.assembly.dimensions)
+
+    @property
+    def sizes(self) -> Ints:
+        """(dimensions,): the number of processes of each."""
+        return np.diff(self._starts)
+
+    @cached_property
+    def plan_count(self) -> int:
+        return math.prod(self.sizes.tolist())
+
+    @cached_property
+    def plan_type(self) -> np.dtype[Any]:
+        """The smallest integer type that holds a process number."""
+        return np.min_scalar_type(int(self.sizes.max()) - 1)
+
+    @cached_property
+    def criteria(self) -> tuple[str, ...]:
+        """Every criterion: cost, time, tolerance, other columns, further stacks."""
+        columns = dict.fromkeys(name for p in self.assembly.processes for name in p.values)
+        for dimension in self.assembly.dimensions:
+            for process in dimension.processes:
+                if missing := columns.keys() - process.values.keys():
+                    raise InputError(
+                        f'process "{process.name}" of dimension "{dimension.name}" has no '
+                        f"{min(missing)}; enter a number"
+                    )
+        for stack in self.assembly.stacks[1:]:
+            if stack.name in (*columns, *USUAL_CRITERIA, "plan"):
+                raise InputError(f'stack "{stack.name}" has a reserved name; give it another')
+        if "plan" in columns:
+            raise InputError('a criterion can\'t be called "plan"; rename that column')
+        names = [*columns, *self.assembly.stack_criteria]
+        return tuple(dict.fromkeys([*(name for name in USUAL_CRITERIA if name in names), *names]))
+
+    def criterion(self, name: str) -> Criterion:
+        if name not in self._built:
+            stack = self.assembly.stack_criteria.get(name)
+            self._built[name] = (
+                stack_criterion(self.assembly, stack)
+                if stack
+                else column_criterion(self.assembly, name)
+            )
+        return self._built[name]
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        """Scores what a search needs: the objectives, then the other limited criteria."""
+        criteria = {name: self.criterion(name) for name in (*self.objectives, *self.limits)}
+        return Scorer(self._starts, criteria, len(self.objectives), self.limits)
+
+    def totals(self, plans: ArrayLike, criteria: Iterable[str] = ()) -> dict[str, Floats]:
+        """Each criterion, or those named, of each plan. plans: (count, dimensions)."""
+        names = [self._criterion_named(name, "totals") for name in criteria] or self.criteria
+        scorer = Scorer(self._starts, {name: self.criterion(name) for name in names})
+        values = scorer.values(scorer.keys(scorer.sums(self.checked(plans))))
+        return dict(zip(scorer.names, values.T, strict=True))
+
+    def checked(self, plans: ArrayLike) -> Plans:
+        """`plans` as a matrix of process numbers, or an error that says what is wrong."""
+        matrix = np.asarray(plans)
+        if matrix.ndim != 2 or matrix.shape[1] != len(self.dimensions):
+            raise InputError(
+                f"plans have the shape {matrix.shape}; pass one row a plan, "
+                f"with {len(self.dimensions)} process numbers in each"
+            )
+        if matrix.dtype.kind not in "iu":
+            raise InputError(f"plans hold {matrix.dtype} values; pass whole process numbers")
+        if len(matrix):
+            bad = (matrix.min(axis=0) < 0) | (matrix.max(axis=0) >= self.sizes)
+            if bad.any():
+                at = int(bad.argmax())
+                raise InputError(
+                    f'a plan has no valid process for dimension "{self.dimensions[at]}"; '
+                    f"use 0 to {self.sizes[at] - 1}"
+                )
+        return matrix.astype(self.plan_type, copy=False)
+
+    def plan_names(self, plan: Iterable[int]) -> list[str]:
+        return [names[number] for names, number in zip(self.processes, plan, strict=True)]
+
+    def plan_numbers(self, names: Sequence[str]) -> list[int]:
+        """The plan that has these process names, one for each dimension."""
+        if len(names) != len(self.dimensions):
+            raise InputError(
+                f"the plan has {len(names)} processes; "
+                f"give one for each of the {len(self.dimensions)} dimensions, in the table's order"
+            )
+        for name, known, dimension in zip(names, self.processes, self.dimensions, strict=True):
+            if name not in known:
+                raise unknown("process", name, known, f'dimension "{dimension}"')
+        return [known.index(name) for name, known in zip(names, self.processes, strict=True)]
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return first_rows(self.assembly)
+
+    @cached_property
+    def _built(self) -> dict[str, Criterion]:
+        return {}
+
+    def _criterion_named(self, name: str, place: str) -> str:
+        if name in self.criteria:
+            return name
+        if self.assembly.stacks and name == self.assembly.stacks[0].name:
+            return "tolerance"
+        if name in USUAL_CRITERIA:
+            raise InputError(
+                f"{place}: {self.name} has no {name} column; add one, "
+                f'or point to it with --column {name}="its header"'
+            )
+        raise unknown("criterion", name, self.criteria, place)

@@ -1,0 +1,1 @@
+"""Where problems come from: the built-in ones, files and the generator."""

@@ -1,0 +1,147 @@
+"""Counting, timing, archiving and tracing: what every solver goes through."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tolsel_evo.model.front import Front
+from tolsel_evo.model.numbers import Ints, Plans
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Checkpoint, Result
+from tolsel_evo.model.scoring import Scores
+from tolsel_evo.solvers.archive import Archive, Members
+
+Progress = Callable[[float], None]
+"""Called now and then with the share of the work that is done, from 0 to 1."""
+
+_CHECKPOINT_GROWTH = 1.5
+_SLICE_SECONDS = 0.05
+
+
+class BudgetSpent(Exception):
+    """Ends a run. `solve` catches it and returns the front so far."""
+
+
+class Budget:
+    """One run's allowance of evaluations and seconds, and its record of what was scored."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        solver: str = "",
+        evaluations: int | None = None,
+        seconds: float | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.problem, self.solver = problem, solver
+        self.evaluations, self.seconds = evaluations, seconds
+        self.spent = 0
+        self.archive = Archive(problem)
+        self.progress: Progress = progress or (lambda share: None)
+        self._trace: list[Checkpoint] = []
+        self._next_checkpoint = 10.0
+        # How many plans to score between looks at the clock; a simulated stack needs far fewer.
+        self._slice = 256
+        self._start = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.seconds is None else self.seconds - self.elapsed
+
+    @property
+    def left(self) -> int:
+        """Evaluations that may still be spent: 0 once time is up, and huge if none were set."""
+        if self.seconds_left <= 0 and self.spent:
+            return 0
+        return sys.maxsize if self.evaluations is None else self.evaluations - self.spent
+
+    @property
+    def share_spent(self) -> float:
+        """From 0 to 1, by evaluations or by seconds, whichever is further on."""
+        by_count = self.spent / self.evaluations if self.evaluations else 0.0
+        return min(1.0, max(by_count, self.elapsed / self.seconds if self.seconds else 0.0))
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for imports and compiling."""
+        before = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._start += time.perf_counter() - before
+
+    def score(self, plans: ArrayLike) -> Scores:
+        """Score plans, one evaluation each, and archive the feasible ones.
+
+        plans: (count, dimensions). If the budget can't pay for all, it scores those that it can
+        and ends the run.
+        """
+        matrix = self.problem.checked(plans)
+        return self.score_changed(matrix, self.problem.scorer.sums(matrix))
+
+    def score_changed(self, plans: Plans, sums: Ints) -> Scores:
+        """`score` for plans whose sums come from a scored plan's and `Scorer.change`."""
+        if len(plans) <= self._slice:
+            return self._score_slice(plans, sums)
+        parts, at = [], 0
+        while at < len(plans):
+            end = at + self._slice
+            parts.append(self._score_slice(plans[at:end], sums[at:end]))
+            at = end
+        keys = np.concatenate([part.keys for part in parts])
+        return Scores(self.problem.scorer, sums, keys, np.concatenate([p.feasible for p in parts]))
+
+    def result(
+        self,
+        *,
+        front: Front | None = None,
+        exact: bool = False,
+        truncated: bool = False,
+        notes: tuple[str, ...] = (),
+    ) -> Result:
+        """The front of every feasible plan scored, or `front` for a solver that scores no plans."""
+        if front is None:
+            self._checkpoint()
+            members = self.archive.members()
+            front = Front(
+                self.problem, members.plans, members.keys[:, : len(self.problem.objectives)]
+            )
+        else:
+            self._trace = [Checkpoint(self.spent, self.elapsed, front.points)]
+        trace = tuple(self._trace)
+        return Result(front, self.solver, exact, self.spent, self.elapsed, truncated, notes, trace)
+
+    def _score_slice(self, plans: Plans, sums: Ints) -> Scores:
+        count, before = min(len(plans), self.left), time.perf_counter()
+        scores = self.problem.scorer.scores(sums[:count])
+        if count == self._slice and time.perf_counter() - before < _SLICE_SECONDS:
+            self._slice *= 2
+        keep = np.flatnonzero(scores.feasible)
+        kept = plans[keep].astype(self.problem.plan_type, copy=False)
+        first, self.spent = self.spent, self.spent + count
+        self.archive.add(Members(kept, sums[keep], scores.keys[keep], first + keep))
+        if count < len(plans):
+            raise BudgetSpent
+        if self.spent >= self._next_checkpoint:
+            self._checkpoint()
+        if self.evaluations or self.seconds:
+            self.progress(self.share_spent)
+        return scores
+
+    def _checkpoint(self) -> None:
+        since = self._trace[-1].evaluations if self._trace else 0
+        if self.spent > since:
+            members = self.archive.members()
+            new = members.keys[members.found >= since, : len(self.problem.objectives)]
+            points = self.problem.scorer.values(new)
+            self._trace.append(Checkpoint(self.spent, self.elapsed, points))
+        self._next_checkpoint = self.spent * _CHECKPOINT_GROWTH

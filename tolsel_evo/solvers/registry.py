@@ -1,0 +1,64 @@
+"""Solvers by name. A module is imported only when its solver is asked for."""
+
+import importlib
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.solvers.base import Solver
+
+SOLVERS = {
+    "auto": "auto:Auto",
+    "exact": "exact.solver:Exact",
+    "milp": "milp:Milp",
+    "enumerate": "enumeration:Enumerate",
+    "nsga2": "nsga2.solver:Nsga2",
+    "nsga2-stock": "nsga2.stock:StockNsga2",
+    "annealing": "annealing.solver:Annealing",
+    "slope1": "slope.algorithm1:Slope1",
+    "slope2": "slope.algorithm2:Slope2",
+    "slope3": "slope.algorithm3:Slope3",
+    "univariate": "univariate:Univariate",
+    "random": "random_search:RandomSearch",
+}
+
+
+def solver_class(name: str) -> type[Solver]:
+    """A built-in solver, or a user's own as `module:Class`."""
+    if name in SOLVERS:
+        module, _, attribute = SOLVERS[name].partition(":")
+        return getattr(importlib.import_module(f"tolsel_evo.solvers.{module}"), attribute)
+    module, _, attribute = name.partition(":")
+    if not module or not attribute:
+        raise unknown("solver", name, SOLVERS)
+    # A console script doesn't search the working folder, where a user's module usually is.
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(
+            f'solver "{name}" can\'t be loaded ({type(error).__name__}: {error}); check the '
+            "names, and that the module is in the working folder or installed"
+        ) from error
+    if not (isinstance(found, type) and issubclass(found, Solver)):
+        raise InputError(f'"{name}" is not a solver; make it a subclass of tolsel_evo.Solver')
+    if missing := sorted(found.__abstractmethods__):
+        raise InputError(f'solver "{name}" is not complete; give it a method {missing[0]}')
+    return found
+
+
+def make_solver(name: str, options: Mapping[str, object] | None = None) -> Solver:
+    kind = solver_class(name)
+    try:
+        return kind(**(options or {}))
+    except InputError as error:
+        raise InputError(f"solver {name}: {error}") from None
+
+
+def solver_name(solver: Solver) -> str:
+    """The name that `solver_class` would find it by."""
+    path = f"{type(solver).__module__}:{type(solver).__qualname__}"
+    known = {f"tolsel_evo.solvers.{where}": name for name, where in SOLVERS.items()}
+    return known.get(path, path)

@@ -1,0 +1,76 @@
+"""One solver on one problem with one seed."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+
+from tolsel_evo.model.errors import InputError
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Result
+from tolsel_evo.solvers.base import Solver
+from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
+from tolsel_evo.solvers.registry import make_solver, solver_name
+
+DEFAULT_EVALUATIONS = 20_000
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `result` holds the front so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def solve(
+    problem: Problem,
+    solver: str | Solver = "auto",
+    *,
+    seed: int = 0,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    progress: Progress | None = None,
+    **options: object,
+) -> Result:
+    """Find the front. Further keywords are the solver's options.
+
+    With neither `evaluations` nor `seconds`, a stochastic solver gets 20,000 evaluations and a
+    deterministic one runs to its end. The front is empty if no feasible plan was found.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a Problem, not {type(problem).__name__}; call load() first")
+    check_budget(seed, evaluations, seconds)
+    if isinstance(solver, str):
+        name, solver = solver, make_solver(solver, options)
+    elif options or not isinstance(solver, Solver):
+        raise InputError("pass a solver's name with its options, or an instance: MySolver(key=1)")
+    else:
+        name = solver_name(solver)
+    if reason := solver.refusal(problem):
+        raise InputError(f"{name} can't take this problem: {reason}")
+    if solver.stochastic and evaluations is None and seconds is None:
+        evaluations = DEFAULT_EVALUATIONS
+    if len(problem.objectives) > 2:
+        import moocore  # noqa: F401  (the archive needs it, and imports are off the clock)
+    budget = Budget(problem, name, evaluations, seconds, progress)
+    try:
+        result = solver.solve(problem, budget, np.random.default_rng(seed))
+    except BudgetSpent:
+        return budget.result(truncated=not solver.stochastic)
+    except Interrupted:
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted(budget.result(truncated=True)) from None
+    if not isinstance(result, Result):
+        raise InputError(f"{name} returned {type(result).__name__}; end with budget.result()")
+    return result
+
+
+def check_budget(seed: int, evaluations: int | None, seconds: float | None) -> None:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed is {seed}; enter a whole number of 0 or more")
+    if evaluations is not None and (not isinstance(evaluations, Integral) or evaluations < 1):
+        raise InputError(f"evaluations is {evaluations}; enter a whole number of 1 or more")
+    if seconds is not None and (not isinstance(seconds, Real) or not 0 < seconds < math.inf):
+        raise InputError(f"seconds is {seconds}; enter a number above 0")

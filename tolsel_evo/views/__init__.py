@@ -1,0 +1,1 @@
+"""Terminal tables, plots, reports and the explorer page."""

@@ -1,0 +1,1 @@
+"""What an engineer does with a front or a plan: choose, analyse, fit, allocate, sort."""
