@@ -1,0 +1,1 @@
+"""Exact fronts by dynamic programming over the dimensions."""
