@@ -1,0 +1,35 @@
+"""Which dimensions a stack's tolerance comes from."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from tolsel_evo.model.assembly import Assembly
+from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.spread import NO_SPREAD
+from tolsel_evo.model.stacks import STACK_MODELS, Simulation, Stack, Term
+
+
+def stack_shares(assembly: Assembly, stack: Stack, plan: Iterable[int]) -> Floats:
+    """(dimensions,): each one's share under the stack's model. plan: process numbers.
+
+    A sum is shared by its terms and a root by its squares; a simulated stack is shared by
+    variance. The shares add to 1, or are all 0 where the stack has no spread.
+    """
+    spreads = [
+        dimension.processes[number].spread(dimension.name).scaled(stack.terms[dimension.name])
+        if dimension.name in stack.terms
+        else NO_SPREAD
+        for dimension, number in zip(assembly.dimensions, plan, strict=True)
+    ]
+    model = STACK_MODELS[stack.model]
+    if isinstance(model, Simulation):
+        model = STACK_MODELS["moment"]
+    assert not isinstance(model, Simulation)
+
+    def terms(term: Term | None) -> Floats:
+        return np.array([float(term(spread, stack)) if term else 0.0 for spread in spreads])
+
+    squares = terms(model.squared)
+    parts = terms(model.linear) + squares / (np.sqrt(squares.sum()) or 1.0)
+    return parts / (parts.sum() or 1.0)
