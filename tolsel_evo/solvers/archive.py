@@ -15,7 +15,7 @@ _LEAST_WAITING = 2048
 class Members:
     """plans: (count, dimensions); sums: (count, columns); keys: (count, criteria).
 
-    found: (count,), the evaluation that scored each plan, counted from 0.
+    found: (count,), each plan's place in the order of arrival.
     """
 
     plans: Plans

@@ -44,6 +44,7 @@ class Budget:
         self.archive = Archive(problem)
         self.progress: Progress = progress or (lambda share: None)
         self._trace: list[Checkpoint] = []
+        self._kept = self._traced = 0
         self._next_checkpoint = 10.0
         # How many plans to score between looks at the clock; a simulated stack needs far fewer.
         self._slice = 256
@@ -90,15 +91,19 @@ class Budget:
 
     def score_changed(self, plans: Plans, sums: Ints) -> Scores:
         """`score` for plans whose sums come from a scored plan's and `Scorer.change`."""
-        if len(plans) <= self._slice:
-            return self._score_slice(plans, sums)
-        parts, at = [], 0
-        while at < len(plans):
-            end = at + self._slice
-            parts.append(self._score_slice(plans[at:end], sums[at:end]))
-            at = end
-        keys = np.concatenate([part.keys for part in parts])
-        return Scores(self.problem.scorer, sums, keys, np.concatenate([p.feasible for p in parts]))
+        return self._spend(sums, plans)
+
+    def probe(self, sums: Ints) -> Scores:
+        """Score and count, but archive nothing: for a method that keeps only what it chooses."""
+        return self._spend(sums, None)
+
+    def keep(self, plans: Plans, sums: Ints, keys: Ints) -> None:
+        """Archive feasible plans that `probe` has scored."""
+        first, self._kept = self._kept, self._kept + len(plans)
+        compact = plans.astype(self.problem.plan_type)
+        self.archive.add(Members(compact, sums, keys, np.arange(first, self._kept)))
+        if self.spent >= self._next_checkpoint:
+            self._checkpoint()
 
     def result(
         self,
@@ -120,28 +125,31 @@ class Budget:
         trace = tuple(self._trace)
         return Result(front, self.solver, exact, self.spent, self.elapsed, truncated, notes, trace)
 
-    def _score_slice(self, plans: Plans, sums: Ints) -> Scores:
-        count, before = min(len(plans), self.left), time.perf_counter()
-        scores = self.problem.scorer.scores(sums[:count])
-        if count == self._slice and time.perf_counter() - before < _SLICE_SECONDS:
-            self._slice *= 2
-        keep = np.flatnonzero(scores.feasible)
-        kept = plans[keep].astype(self.problem.plan_type, copy=False)
-        first, self.spent = self.spent, self.spent + count
-        self.archive.add(Members(kept, sums[keep], scores.keys[keep], first + keep))
-        if count < len(plans):
-            raise BudgetSpent
-        if self.spent >= self._next_checkpoint:
-            self._checkpoint()
-        if self.evaluations or self.seconds:
-            self.progress(self.share_spent)
-        return scores
+    def _spend(self, sums: Ints, plans: Plans | None) -> Scores:
+        parts: list[Scores] = []
+        at = 0
+        while at < len(sums) or not parts:
+            count, before = min(len(sums) - at, self._slice, self.left), time.perf_counter()
+            if not count and at < len(sums):
+                raise BudgetSpent
+            part = self.problem.scorer.scores(sums[at : at + count])
+            self.spent += count
+            if count == self._slice and time.perf_counter() - before < _SLICE_SECONDS:
+                self._slice *= 2
+            if plans is not None:
+                feasible = np.flatnonzero(part.feasible)
+                self.keep(plans[at + feasible], part.sums[feasible], part.keys[feasible])
+            if self.evaluations or self.seconds:
+                self.progress(self.share_spent)
+            parts.append(part)
+            at += count
+        if len(parts) == 1:
+            return parts[0]
+        keys = np.concatenate([part.keys for part in parts])
+        return Scores(self.problem.scorer, sums, keys, np.concatenate([p.feasible for p in parts]))
 
     def _checkpoint(self) -> None:
-        since = self._trace[-1].evaluations if self._trace else 0
-        if self.spent > since:
-            members = self.archive.members()
-            new = members.keys[members.found >= since, : len(self.problem.objectives)]
-            points = self.problem.scorer.values(new)
-            self._trace.append(Checkpoint(self.spent, self.elapsed, points))
-        self._next_checkpoint = self.spent * _CHECKPOINT_GROWTH
+        members = self.archive.members()
+        new = members.keys[members.found >= self._traced, : len(self.problem.objectives)]
+        self._trace.append(Checkpoint(self.spent, self.elapsed, self.problem.scorer.values(new)))
+        self._traced, self._next_checkpoint = self._kept, self.spent * _CHECKPOINT_GROWTH

@@ -1,5 +1,6 @@
 """Score every plan: the plain oracle for everything else."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolsel_evo.model.errors import TooLargeError
+from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
-from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.options import option
 
-_NUMBERS_AT_ONCE = 2**19
+_NUMBERS_AT_ONCE = 2**16
 _SIMULATION_COST = 200
 """A simulated plan counts as this many toward the cap."""
 
@@ -29,32 +31,50 @@ class Enumerate(Solver):
         cap: int = option(50_000_000, "the most plans to take on", least=1, most=10**15)
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        simulated = not all(each.monotone for each in problem.scorer.criteria)
-        most = max(1, self.options.cap // (_SIMULATION_COST if simulated else 1))
+        most = affordable(problem, self.options.cap)
         if problem.plan_count > most:
-            instead = "annealing or nsga2" if simulated else "exact"
+            instead = "annealing or nsga2" if most < self.options.cap else "exact"
             raise TooLargeError(
                 f"{problem.name} has {count_text(problem.plan_count)} plans and enumerate stops "
                 f"at {most:,}; use --solver {instead}, or raise --set cap"
             )
-        score_combinations(budget, [np.arange(size) for size in problem.sizes])
+        score_combinations(budget, [np.arange(size) for size in problem.sizes], budget.progress)
         return budget.result(exact=True)
 
 
-def score_combinations(budget: Budget, choices: Sequence[Ints]) -> None:
+def affordable(problem: Problem, cap: int) -> int:
+    """How many of this problem's plans a cap pays for."""
+    closed_form = all(each.monotone for each in problem.scorer.criteria)
+    return cap if closed_form else max(1, cap // _SIMULATION_COST)
+
+
+def score_combinations(
+    budget: Budget, choices: Sequence[Ints], progress: Progress | None = None
+) -> None:
     """Score every plan that takes one of `choices[d]` for each dimension d."""
-    total = math.prod(len(each) for each in choices)
-    chunk = max(1, _NUMBERS_AT_ONCE // len(choices))
-    first = np.array([each[0] for each in choices], dtype=budget.problem.plan_type)
+    scorer = budget.problem.scorer
+    first = np.array([each[0] for each in choices])
     varied = [at for at, each in enumerate(choices) if len(each) > 1]
-    for start in range(0, total, chunk):
-        numbers = np.arange(start, min(start + chunk, total))
-        plans = np.tile(first, (len(numbers), 1))
+    changes = {at: scorer.change(np.array(at), first[at], choices[at]) for at in varied}
+    # The last dimensions make one block of sums, which each choice of the others then shifts.
+    block, outer = scorer.sums(first[None]), list(varied)
+    while outer and block.size * len(choices[outer[-1]]) <= _NUMBERS_AT_ONCE:
+        block = (changes[outer.pop()][:, None] + block).reshape(-1, block.shape[1])
+    total = math.prod(len(choices[at]) for at in varied)
+    for number, shifts in enumerate(itertools.product(*(changes[at] for at in outer))):
+        count = max(1, min(len(block), budget.left))
+        scores = budget.probe(block[:count] + sum(shifts))
+        best = np.flatnonzero(scores.feasible)
+        best = best[nondominated(scores.keys[best, : scorer.objectives])]
+        plans, rest = np.tile(first, (len(best), 1)), number * len(block) + best
         for at in reversed(varied):
-            numbers, digit = np.divmod(numbers, len(choices[at]))
+            rest, digit = np.divmod(rest, len(choices[at]))
             plans[:, at] = choices[at][digit]
-        budget.score(plans)
-        budget.progress(min(1.0, (start + chunk) / total))
+        budget.keep(plans, scores.sums[best], scores.keys[best])
+        if count < len(block):
+            raise BudgetSpent
+        if progress:
+            progress((number + 1) * len(block) / total)
 
 
 def count_text(count: int) -> str:

@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tolsel_evo.model.numbers import Bools, Plans
+from tolsel_evo.model.numbers import Bools, Ints, Plans
 from tolsel_evo.model.problem import Problem
 
 Marks = NDArray[np.uint64]
+
+_SLOTS = 2**17
 
 
 class Memory:
@@ -18,6 +20,7 @@ class Memory:
         rows = len(problem.scorer.terms)
         self.codes: Marks = np.random.default_rng(0).integers(2**64, size=rows, dtype=np.uint64)
         self._seen: set[int] = set()
+        self._recent: Marks = np.zeros(_SLOTS, dtype=np.uint64)
 
     @property
     def complete(self) -> bool:
@@ -27,13 +30,20 @@ class Memory:
     def marks(self, plans: Plans) -> Marks:
         return self.codes.take(plans + self._starts).sum(axis=1)
 
+    def recalls(self, marks: Marks) -> Bools:
+        """A quick look at many marks. It can miss a known plan, but never claims a new one."""
+        return self._recent.take(_slots(marks)) == marks
+
     def admit(self, plans: Plans) -> Bools:
         """(count,): which plans are new, the first only of equal ones. They are remembered."""
-        return self.admit_marks(self.marks(plans))
-
-    def admit_marks(self, marks: Marks) -> Bools:
+        marks = self.marks(plans)
+        self._recent[_slots(marks)] = marks
         seen, new = self._seen, []
         for mark in marks.tolist():
             new.append(mark not in seen)
             seen.add(mark)
         return np.array(new, dtype=bool)
+
+
+def _slots(marks: Marks) -> Ints:
+    return marks.view(np.int64) & (_SLOTS - 1)
