@@ -1,0 +1,117 @@
+"""`tolsel solve`."""
+
+import sys
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tolsel_evo.cli.flags import Format, FormatFlag, PlotFlag, assignments, names
+from tolsel_evo.cli.problem_flags import ProblemFlags
+from tolsel_evo.cli.solver_flags import SolverFlags
+from tolsel_evo.files.results import RESULT_SUFFIXES, csv_pieces, json_pieces, write_choice
+from tolsel_evo.files.writing import check_output
+from tolsel_evo.model.result import Result
+from tolsel_evo.solvers.infeasible import infeasible_error
+from tolsel_evo.solvers.run import Interrupted
+from tolsel_evo.views.figures import PLOT_SUFFIXES
+from tolsel_evo.views.front_plot import plot_front, plot_limit_cost
+from tolsel_evo.views.front_table import print_front, print_summary
+from tolsel_evo.views.limit_table import print_limit_cost
+from tolsel_evo.views.plan_table import print_picked
+from tolsel_evo.views.terminal import plain, tell
+from tolsel_evo.workshop.choosing import Choice, Rule, check_choice, choose
+from tolsel_evo.workshop.limit_cost import limit_lifted
+
+
+@dataclass(frozen=True)
+class _Output:
+    """What to show of a result, and where."""
+
+    pick: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RULE",
+            help="Pick one plan and give the reasons: knee, or weights as in cost=2,time=1.",
+        ),
+    ] = None
+    top: Annotated[
+        int | None, typer.Option(metavar="N", help="Keep a well-spread shortlist of N plans.")
+    ] = None
+    cost_of: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CRITERION",
+            help="What a limit costs: the least cost at each limit on, say, tolerance.",
+        ),
+    ] = None
+    form: FormatFlag = Format.TABLE
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the result: .csv, .json or .xlsx.")
+    ] = None
+    plot: PlotFlag = None
+
+    @property
+    def rule(self) -> Rule | None:
+        if self.pick is None or "=" not in self.pick:
+            return self.pick
+        return assignments("--pick", names(self.pick), "cost=2,time=1")
+
+
+def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Output) -> None:
+    """Find the front: the plans that no other beats.
+
+    Try: tolsel solve lee-h --model 1 --pick knee
+    """
+    problem, lifted = problem_flags.load(), None
+    if output.cost_of is not None:
+        lifted = problem.limits.get(output.cost_of)
+        problem = limit_lifted(problem, output.cost_of)
+    check_choice(problem.objectives, output.rule, output.top)
+    for path, suffixes in ((output.out, RESULT_SUFFIXES), (output.plot, PLOT_SUFFIXES)):
+        if path:
+            check_output(path, suffixes, problem_flags.inputs)
+    try:
+        result = solver_flags.solve(problem)
+    except Interrupted as stop:
+        found = len(stop.result.front)
+        tell("interrupted; " + ("this is the front so far" if found else "no plan was found yet"))
+        if found:
+            _deliver(stop.result, output, lifted)
+        raise
+    if not len(result.front):
+        raise infeasible_error(result)
+    _deliver(result, output, lifted)
+
+
+def _deliver(result: Result, output: _Output, lifted: Decimal | None) -> None:
+    """Files first, which a closed pipe must not lose; then print, even if a file failed."""
+    choice = choose(result, output.rule, output.top)
+    try:
+        if output.out:
+            write_choice(choice, output.out)
+            tell(f"wrote {output.out}")
+        if output.plot:
+            if output.cost_of is None:
+                plot_front(choice, output.plot)
+            else:
+                plot_limit_cost(result, lifted, output.plot)
+            tell(f"wrote {output.plot}")
+    finally:
+        _print(choice, output, lifted)
+
+
+def _print(choice: Choice, output: _Output, lifted: Decimal | None) -> None:
+    if output.form is not Format.TABLE:
+        pieces = json_pieces(choice) if output.form is Format.JSON else csv_pieces(choice)
+        sys.stdout.writelines(map(plain, pieces) if sys.stdout.isatty() else pieces)
+        return
+    print_summary(choice.result)
+    if output.cost_of is not None:
+        print_limit_cost(choice, lifted)
+    elif choice.listed or choice.picked is None:
+        print_front(choice)
+    if choice.picked is not None:
+        print_picked(choice)

@@ -1,0 +1,122 @@
+"""A front as a figure, for one to three objectives, and what a limit costs."""
+
+from decimal import Decimal
+from itertools import combinations
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tolsel_evo.model.result import Result
+from tolsel_evo.views.figures import COLOURS, figure, save
+from tolsel_evo.views.front_words import amount, counted, heading, standing
+from tolsel_evo.views.terminal import plain
+from tolsel_evo.workshop.choosing import Choice, knee_row, shortlist_rows
+from tolsel_evo.workshop.limit_cost import row_within
+from tolsel_evo.workshop.reasons import reasons_for
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DOTS = 50_000
+_MOST_VECTOR_DOTS = 2_000
+_MOST_BARS = 30
+
+
+def plot_front(choice: Choice, path: Path) -> None:
+    """One objective has one plan, whose parts are drawn. Three get each pair and a 3-D view."""
+    count = len(choice.result.front.problem.objectives)
+    draw, size = [(_draw_parts, (7, 5)), (_draw_two, (7, 4.8)), (_draw_three, (9.5, 8))][count - 1]
+    with figure(*size) as drawn:
+        draw(drawn, choice)
+        _add_title(drawn, choice.result)
+        save(drawn, path)
+
+
+def plot_limit_cost(result: Result, limit: Decimal | None, path: Path) -> None:
+    """The least cost as a staircase over the limit, with the present limit marked."""
+    front = result.front
+    problem, (limited, price) = front.problem, front.problem.objectives
+    points = front.points[shortlist_rows(front.points, _MOST_DOTS)]
+    with figure(7, 4.8) as drawn:
+        axes = drawn.subplots()
+        marker = "o" if len(points) <= 100 else ""
+        axes.step(*points.T, where="post", color=COLOURS[0], marker=marker, markersize=4)
+        if limit is not None:
+            words = plain(f"present limit, {amount(problem, limited, limit)}")
+            axes.axvline(float(limit), color=COLOURS[1], linestyle="--", label=words)
+            if (row := row_within(front, limit)) is not None:
+                paid = front.points[row, 1]
+                words = plain(f"its {price}, {amount(problem, price, paid)}")
+                axes.plot(float(limit), paid, "D", color=COLOURS[1], label=words)
+            axes.legend()
+        axes.set_xlabel(plain(f"limit on {heading(problem, limited)}"))
+        axes.set_ylabel(plain(f"least {heading(problem, price)}"))
+        _add_title(drawn, result)
+        save(drawn, path)
+
+
+def _add_title(drawn: "Figure", result: Result) -> None:
+    thinned = f" ({_MOST_DOTS:,} drawn)" if len(result.front) > _MOST_DOTS else ""
+    found = f"{counted(len(result.front), 'point')}{thinned} by solver {result.solver}"
+    drawn.suptitle(plain(f"{result.front.problem.name}\n{found}; {standing(result)}"))
+
+
+def _draw_parts(drawn: "Figure", choice: Choice) -> None:
+    problem = choice.result.front.problem
+    name, reasons = problem.objectives[0], reasons_for(choice.result.front, 0)
+    parts = [part for part in reasons.parts if name in part.shares]
+    parts.sort(key=lambda part: -part.shares[name])
+    labels = [f"{p.dimension}: {p.process}" if p.dimension else p.process for p in parts]
+    labels = [plain(label[:50]) for label in labels[:_MOST_BARS]]
+    axes = drawn.subplots()
+    widths = [100 * part.shares[name] for part in parts[:_MOST_BARS]]
+    axes.barh(range(len(labels)), widths, color=COLOURS[0], tick_label=labels)
+    axes.invert_yaxis()
+    axes.grid(visible=False, axis="y")
+    rest = f"; the largest {_MOST_BARS} of {len(parts):,}" if len(parts) > _MOST_BARS else ""
+    total = amount(problem, name, reasons.totals[name])
+    axes.set_xlabel(plain(f"share (%) of the {name}, {total}{rest}"))
+
+
+def _draw_two(drawn: "Figure", choice: Choice) -> None:
+    axes = drawn.subplots()
+    _scatter(axes, choice, (0, 1), color=COLOURS[0])
+    if len(choice.result.front) > 1:
+        axes.legend(loc="upper right")
+
+
+def _draw_three(drawn: "Figure", choice: Choice) -> None:
+    problem = choice.result.front.problem
+    for at, pair in enumerate(combinations(range(3), 2), start=1):
+        axes, third = drawn.add_subplot(2, 2, at), 3 - sum(pair)
+        dots = _scatter(axes, choice, pair, shade=third)
+        drawn.colorbar(dots, label=plain(heading(problem, problem.objectives[third])))
+    if len(choice.result.front) > 1:
+        drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    space: Any = drawn.add_subplot(2, 2, 4, projection="3d", computed_zorder=False)
+    _scatter(space, choice, (0, 1, 2), shade=2, depthshade=False)
+    space.view_init(elev=22, azim=-115)
+    space.locator_params(nbins=4)
+    space.set_box_aspect(None, zoom=0.9)
+
+
+def _scatter(
+    axes: Any, choice: Choice, shown: tuple[int, ...], shade: int | None = None, **style: Any
+) -> Any:
+    """The front in the objectives `shown`, coloured by `shade`, with the chosen rows on top."""
+    front = choice.result.front
+    points = front.points[shortlist_rows(front.points, _MOST_DOTS)]
+    if shade is not None:
+        style["c"] = points[:, shade]
+    many = len(points) > _MOST_VECTOR_DOTS
+    size = 3 if many else 10 if len(points) > 200 else 26
+    dots = axes.scatter(*points[:, shown].T, s=size, linewidths=0, rasterized=many, **style)
+    if choice.listed and not choice.whole:
+        ring = {"markerfacecolor": "none", "color": "black", "markersize": 9}
+        axes.plot(*front.points[choice.rows][:, shown].T, "o", label="shortlist", **ring)
+    row = knee_row(front.points) if choice.picked is None else choice.picked
+    star = {"color": COLOURS[1], "markeredgecolor": "white", "markersize": 15}
+    words = plain(f"picked: {choice.rule}" if choice.rule else "the knee")
+    axes.plot(*front.points[[row]][:, shown].T, "*", label=words, **star)
+    for letter, at in zip("xyz", shown, strict=False):
+        axes.set(**{f"{letter}label": plain(heading(front.problem, front.problem.objectives[at]))})
+    return dots

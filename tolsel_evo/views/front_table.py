@@ -1,0 +1,109 @@
+"""A front on the terminal."""
+
+import shutil
+from collections.abc import Sequence
+
+import numpy as np
+
+from tolsel_evo.model.front import Front
+from tolsel_evo.model.numbers import show
+from tolsel_evo.model.result import Result
+from tolsel_evo.views.front_words import aligned, amount, counted, heading, standing
+from tolsel_evo.views.terminal import print_table, say
+from tolsel_evo.workshop.choosing import Choice, extreme_rows, knee_row, shortlist_rows
+
+MOST_ROWS = 40
+SHORT_ROWS = 25
+
+_LEAST_WIDTH = 100
+_BEST = {"cost": "cheapest", "time": "fastest", "tolerance": "tightest"}
+
+
+def print_summary(result: Result) -> None:
+    """The problem, and how far its front can be trusted."""
+    problem = result.front.problem
+    limits = "".join(f"; {n} ≤ {amount(problem, n, limit)}" for n, limit in problem.limits.items())
+    stack = "".join(f"; {stack.model} stack" for stack in problem.assembly.stacks[:1])
+    say(
+        f"{problem.name}: {counted(len(problem.dimensions), 'dimension')}{stack}; "
+        f"minimize {', '.join(problem.objectives)}{limits}"
+    )
+    say(
+        f"{counted(len(result.front), 'point')} by solver {result.solver} "
+        f"({counted(result.evaluations, 'evaluation')}, {show(result.seconds, 2)} s); "
+        f"{standing(result)}"
+    )
+
+
+def print_front(choice: Choice) -> None:
+    """The chosen rows, or a spread of them if they are the whole of a long front."""
+    whole, rows = choice.result.front, choice.rows
+    shortened = not choice.listed and len(rows) > MOST_ROWS
+    if shortened:
+        rows = shortlist_rows(whole.points, SHORT_ROWS)
+    front, marks = whole.take(rows), _marks(choice)
+    columns = [["#", *(str(row + 1) for row in rows)]]
+    columns += [[heading(front.problem, n), *aligned(v.tolist())] for n, v in front.totals.items()]
+    numbers = len(columns)
+    if marks:
+        columns.append(["", *(", ".join(marks.get(row, ())) for row in rows.tolist())])
+    plan_columns, footnotes = _plan_columns(front, _room() - _width(columns))
+    headers, *lines = zip(*columns, *plan_columns, strict=True)
+    say()
+    print_table(headers, lines, left=range(numbers, len(headers)))
+    if shortened:
+        footnotes.insert(0, shortened_note(len(rows), len(whole)))
+    elif not choice.whole:
+        footnotes.insert(0, f"A well-spread shortlist: {len(rows):,} of {len(whole):,} points.")
+    if footnotes:
+        say("\n" + "\n".join(footnotes))
+
+
+def shortened_note(shown: int, count: int) -> str:
+    return (
+        f"Shortened to {shown} of {count:,} points, spread over the front. "
+        "For all of them, use --format csv or --out FILE."
+    )
+
+
+def _marks(choice: Choice) -> dict[int, list[str]]:
+    front, marks = choice.result.front, dict[int, list[str]]()
+    if len(front) < 2:
+        return marks
+    if choice.picked is not None:
+        marks[choice.picked] = ["picked"]
+    for name, row in zip(front.problem.objectives, extreme_rows(front.points), strict=True):
+        marks.setdefault(row, []).append(_BEST.get(name, f"least {name}"))
+    if len(front) > 2:
+        marks.setdefault(knee_row(front.points), []).append("knee")
+    return marks
+
+
+def _plan_columns(front: Front, room: int) -> tuple[list[list[str]], list[str]]:
+    """A column for as many dimensions as fit, and notes on those left out."""
+    problem = front.problem
+    columns = [
+        [dimension, *(names[p] for p in numbers.tolist())]
+        for dimension, names, numbers in zip(
+            problem.dimensions, problem.processes, front.plans.T, strict=True
+        )
+    ]
+    if _width(columns) <= room:
+        return columns, []
+    changing = [each for each in columns if len(set(each[1:])) > 1]
+    fitting = int((np.cumsum([_width([each]) for each in changing]) <= room).sum())
+    same = [f"{each[0]} = {each[1]}" for each in columns if len(set(each[1:])) == 1]
+    if fitting == len(changing) and len(", ".join(same)) <= 3 * _LEAST_WIDTH:
+        return changing, [f"In every plan shown: {', '.join(same)}."]
+    return changing[:fitting], [
+        f"Only {fitting} of {len(columns):,} dimensions fit. "
+        "For whole plans, use --pick knee, --format csv or --out FILE."
+    ]
+
+
+def _width(columns: Sequence[Sequence[str]]) -> int:
+    return sum(max(map(len, column)) + 2 for column in columns)
+
+
+def _room() -> int:
+    return max(shutil.get_terminal_size((120, 24)).columns, _LEAST_WIDTH)

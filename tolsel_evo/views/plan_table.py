@@ -1,0 +1,59 @@
+"""A picked plan on the terminal, with its reasons."""
+
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.views.front_words import aligned, amount, change_list, heading
+from tolsel_evo.views.terminal import print_table, say
+from tolsel_evo.workshop.choosing import Choice
+from tolsel_evo.workshop.reasons import Reasons, reasons_for
+
+
+def print_picked(choice: Choice) -> None:
+    assert choice.picked is not None
+    front = choice.result.front
+    problem, reasons = front.problem, reasons_for(front, choice.picked)
+    totals = ", ".join(f"{n} {amount(problem, n, total)}" for n, total in reasons.totals.items())
+    say(f"\nPicked point {choice.picked + 1:,} of {len(front):,}, {choice.rule}: {totals}\n")
+    _print_parts(problem, reasons)
+    if reasons.slack:
+        say()
+        _print_slack(problem, reasons)
+    if reasons.neighbours:
+        say("\nWhat its nearest neighbours on the front trade:\n")
+        _print_neighbours(problem, reasons)
+
+
+def _print_parts(problem: Problem, reasons: Reasons) -> None:
+    parts, stacks = reasons.parts, problem.assembly.stack_criteria
+    columns = [
+        ["dimension", *(part.dimension or "" for part in parts), "total"],
+        ["process", *(part.process for part in parts), ""],
+    ]
+    for name, total in reasons.totals.items():
+        shares = [f"{part.shares[name]:.1%}" if name in part.shares else "" for part in parts]
+        if name == "tolerance" or name not in stacks:
+            amounts = [part.tolerance if name in stacks else part.values[name] for part in parts]
+            columns.append([heading(problem, name), *aligned([*amounts, total])])
+            columns.append(["share", *shares, ""])
+        else:
+            columns.append([f"share of {name}", *shares, ""])
+    headers, *lines = zip(*columns, strict=True)
+    print_table(headers, lines, left=(0, 1))
+
+
+def _print_slack(problem: Problem, reasons: Reasons) -> None:
+    lines = [
+        [heading(problem, name), *aligned([problem.limits[name], reasons.totals[name], slack])]
+        for name, slack in reasons.slack.items()
+    ]
+    print_table(["limited", "limit", "this plan", "slack"], lines)
+
+
+def _print_neighbours(problem: Problem, reasons: Reasons) -> None:
+    others = reasons.neighbours
+    columns = [["for less", *(", ".join(each.better) for each in others)]]
+    for name in problem.criteria:
+        differences = [each.differences[name] for each in others]
+        columns.append([heading(problem, name), *aligned(differences, signed=True)])
+    columns.append(["change", *(change_list(each.changes) for each in others)])
+    headers, *lines = zip(*columns, strict=True)
+    print_table(headers, lines, left=(0, len(columns) - 1))
