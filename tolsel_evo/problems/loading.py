@@ -1,93 +1,209 @@
 """From a source and a user's choices to a problem."""
 
-import csv
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from tolsel_evo.model.assembly import Assembly, Dimension, Process
-from tolsel_evo.model.errors import InputError
-from tolsel_evo.model.numbers import to_decimal
+from tolsel_evo.files.process_table import ProcessTable, read_process_table
+from tolsel_evo.files.tables.opening import Reading
+from tolsel_evo.files.tables.quantities import parse_amount
+from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
+from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.model.stacks import Stack
-from tolsel_evo.problems.builtin import BUILTIN_NAMES, builtin_limits, builtin_table, model_named
+from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
+from tolsel_evo.problems.builtin import builtin_limits, model_named
+from tolsel_evo.problems.sources import Source, find_source
+from tolsel_evo.problems.what_if import restricted
+
+Limits = Mapping[str, float | Decimal | str]
 
 
 @dataclass(frozen=True)
 class Definition:
-    """A problem as read: curves and pairs are not yet listed, and `minimize` may be empty."""
+    """A problem as read: curves and pairs are not yet listed, and `minimize` may be empty.
+
+    `inputs` are the files that were read, and `steps` is the problem file's.
+    """
 
     assembly: Assembly
     minimize: tuple[str, ...]
     limits: Mapping[str, Decimal]
     inputs: tuple[Path, ...]
+    steps: int | None = None
 
     def problem(self, steps: int | None = None) -> Problem:
         """The problem to solve, with each cost curve sampled at `steps` tolerances."""
-        assembly = self.assembly
-        if assembly.pairs or any(process.curve for process in assembly.processes):
-            from tolsel_evo.workshop.listing import list_processes
+        from tolsel_evo.workshop.listing import list_processes
 
-            assembly = list_processes(assembly, steps)
+        assembly = list_processes(self.assembly, self.steps if steps is None else steps)
         return Problem(assembly, self.minimize, self.limits)
 
 
-def load(source: Any, *, steps: int | None = None, **choices: Any) -> Problem:
-    return load_definition(source, **choices).problem(steps)
+def load(
+    source: Any,
+    *,
+    minimize: str | Sequence[str] | None = None,
+    limits: Limits | None = None,
+    model: int | str | None = None,
+    stack: str | None = None,
+    fix: Mapping[str, str] | None = None,
+    without: str | Sequence[str] | None = None,
+    steps: int | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Problem:
+    """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
+
+    source: `lee-a` to `lee-h`, the path of a table or a problem file, rows, or a data frame.
+    minimize: one to three criteria. Default: those of cost, time and tolerance in the table.
+    limits: by criterion or stack, in the column's unit unless text names another, as "20 µm".
+    model: 1, 2, 3 or "all": the dissertation's objectives, and a built-in problem's limit.
+    stack: the model of every stack.
+    fix: the one process allowed, by dimension.
+    without: machines, processes, or "dimension=process", to leave out.
+    steps: how many tolerances are sampled on each cost curve.
+    sheet, columns, decimal, encoding: how to read the table, where it can't tell by itself.
+
+    >>> load("lee-b", model=1)
+    <Problem 'lee-b': 6 dimensions, minimize cost, time>
+    """
+    return load_definition(
+        source,
+        minimize=minimize,
+        limits=limits,
+        model=model,
+        stack=stack,
+        fix=fix,
+        without=without,
+        sheet=sheet,
+        columns=columns,
+        decimal=decimal,
+        encoding=encoding,
+    ).problem(steps)
 
 
 def load_definition(
     source: Any,
     *,
-    minimize: Any = None,
-    limits: Any = None,
-    model: Any = None,
-    stack: Any = None,
-    **_: Any,
+    minimize: str | Sequence[str] | None = None,
+    limits: Limits | None = None,
+    model: int | str | None = None,
+    stack: str | None = None,
+    fix: Mapping[str, str] | None = None,
+    without: str | Sequence[str] | None = None,
+    **reading: Any,
 ) -> Definition:
-    builtin = source in BUILTIN_NAMES
-    path = builtin_table(source) if builtin else Path(source)
-    if not path.is_file():
-        raise InputError(f"{source}: no such file")
-    file = tomllib.loads(path.read_text()) if path.suffix == ".toml" else {}
-    table = path.parent / file["table"] if file else path
-    found = dict(file.get("limits", {}))
-    stacks = []
-    for at, entry in enumerate(file.get("stack", [])):
-        terms = {name: to_decimal(value) for name, value in entry["terms"].items()}
-        stacks.append(Stack(entry["name"], terms, entry.get("model", "worst-case")))
-        if "limit" in entry:
-            found[entry["name"] if at else "tolerance"] = entry["limit"]
-    found.update(limits or {})
-    if model is not None:
-        chosen = model_named(model)
-        minimize = minimize or chosen.minimize
-        if builtin and chosen.limited and chosen.limited not in found:
-            if chosen.limited not in builtin_limits(source):
-                raise InputError(f"{source} has no limit on cost; add --limit cost=60")
-            found[chosen.limited] = builtin_limits(source)[chosen.limited]
-    minimize = tuple(minimize or file.get("minimize", ()))
-    wanted = dict.fromkeys(["cost", "time", *minimize, *found])
-    groups: dict[str, list[Process]] = {}
-    for row in csv.DictReader(table.read_text().splitlines()):
-        values = {k: to_decimal(row[k]) for k in wanted if k in row and k != "tolerance"}
-        machines = (row["machine"],) if row.get("machine") else ()
-        groups.setdefault(row["dimension"], []).append(
-            Process(row["process"], to_decimal(row["tolerance"]), values, machines=machines)
+    """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
+    found = find_source(source)
+    objectives = _objectives(found, minimize, model)
+    with _placed(found):
+        filed = _file_limits(found)
+    given = [(str(name), value) for name, value in _mapping(limits, "limits").items()]
+    stacks = stack_names(found.file)
+    asked = [name for name in (*objectives, *dict(filed + given)) if name not in stacks]
+    table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
+    with _placed(found):
+        assembly = assemble(found.name, table, found.file)
+        held = _limits(filed, assembly, table)
+    held |= _limits(given, assembly, table)
+    held = _model_limit(found, model, held) | held
+    if stack is not None:
+        changed = (replace(each, model=stack_model_named(stack)) for each in assembly.stacks)
+        assembly = replace(assembly, stacks=tuple(changed))
+    if fix or without:
+        items = [without] if isinstance(without, str) else map(str, without or ())
+        assembly = restricted(assembly, _mapping(fix, "fix"), items)
+    names = tuple(_criterion(name, assembly, table, "minimize") for name in objectives)
+    steps = found.file.steps if found.file else None
+    return Definition(assembly, names, held, found.inputs, steps)
+
+
+@contextmanager
+def _placed(source: Source) -> Iterator[None]:
+    """Put the problem file's name in front of an error in it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source.inputs[0]}: {error}") if source.file else error from None
+
+
+def _mapping(given: object, name: str) -> Mapping[Any, Any]:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"{name} is {given!r}; pass a dict")
+    return given or {}
+
+
+def _reading(source: Source, given: Mapping[str, Any]) -> Reading:
+    file = source.file
+    filed = Reading(file.sheet, file.columns, file.decimal, file.encoding) if file else Reading()
+    texts = {key: str(value) for key, value in given.items() if value is not None}
+    columns = {**filed.columns, **_mapping(given.get("columns"), "columns")}
+    return replace(filed, **{**texts, "columns": columns})  # type: ignore[arg-type]
+
+
+def _objectives(
+    source: Source, minimize: str | Sequence[str] | None, model: int | str | None
+) -> tuple[str, ...]:
+    filed = [(source.file.minimize, source.file.model)] if source.file else []
+    for names, number in [(minimize, model), *filed]:
+        modelled = () if number is None else model_named(number).minimize
+        if names is not None:
+            listed = names.split(",") if isinstance(names, str) else names
+            if found := tuple(filter(None, (str(name).strip() for name in listed))):
+                return found
+            raise InputError("minimize is empty; name one to three criteria, such as cost and time")
+        if modelled:
+            return modelled
+    return ()
+
+
+def _file_limits(source: Source) -> list[tuple[str, Any]]:
+    if source.file is None:
+        return []
+    stacks = zip(stack_names(source.file), source.file.stack, strict=True)
+    own = [(name, keys.limit) for name, keys in stacks if keys.limit is not None]
+    return [*own, *source.file.limits.items()]
+
+
+def _limits(
+    given: list[tuple[str, Any]], assembly: Assembly, table: ProcessTable
+) -> dict[str, Decimal]:
+    """Limits by criterion, in the table's units."""
+    limits: dict[str, Decimal] = {}
+    for asked, value in given:
+        name = _criterion(asked, assembly, table, "limit")
+        unit = table.units.get("tolerance" if name in assembly.stack_criteria else name, "")
+        limit = parse_amount(value, unit, f"the limit on {asked}")
+        if limits.setdefault(name, limit) != limit:
+            raise InputError(f"the limit on {name} is both {limits[name]} and {limit}; keep one")
+    return limits
+
+
+def _model_limit(
+    source: Source, model: int | str | None, held: Mapping[str, Decimal]
+) -> dict[str, Decimal]:
+    """The limit that the dissertation gives a built-in problem under this model."""
+    model = source.file.model if model is None and source.file else model
+    limited = source.builtin and model is not None and model_named(model).limited
+    if not source.builtin or not limited or limited in held:
+        return {}
+    limits = builtin_limits(source.builtin)
+    if limited not in limits:
+        raise InputError(
+            f"Model {model} limits {limited}, and the dissertation gives {source.builtin} no such "
+            f"limit; choose one with --limit {limited}=VALUE"
         )
-    stacks = stacks or [Stack("tolerance", dict.fromkeys(groups, Decimal(1)))]
-    assembly = Assembly(
-        path.stem,
-        tuple(Dimension(name, tuple(each)) for name, each in groups.items()),
-        tuple(replace(each, model=stack or each.model) for each in stacks),
-        {
-            name: {key.removeprefix("setup_"): to_decimal(value) for key, value in setup.items()}
-            for name, setup in file.get("machines", {}).items()
-        },
-        file.get("batch", 1),
-    )
-    limits = {name: to_decimal(value) for name, value in found.items()}
-    return Definition(assembly, minimize, limits, tuple(dict.fromkeys([path, table])))
+    return {limited: limits[limited]}
+
+
+def _criterion(asked: str, assembly: Assembly, table: ProcessTable, place: str) -> str:
+    stacks = {stack.name: name for name, stack in assembly.stack_criteria.items()}
+    if name := stacks.get(asked) or table.criteria.get(asked):
+        return name
+    known = dict.fromkeys([*USUAL_CRITERIA, *table.criteria.values(), *stacks, *table.unused])
+    raise unknown("criterion", asked, known, place)

@@ -1,0 +1,1 @@
+"""Tables as people save them: file → sheet of cells → headed table → numbers with units."""

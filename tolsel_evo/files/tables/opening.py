@@ -1,0 +1,173 @@
+"""The one way in for a table: a text file, a workbook, rows or a data frame."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tolsel_evo.files.tables.headers import TEXT_COLUMNS, Wanted, key_of, usual_name
+from tolsel_evo.files.tables.layout import Body, Heading, find_heading
+from tolsel_evo.files.tables.records import read_records
+from tolsel_evo.files.tables.sheet import Row, Sheet, column_letters, listed, read_bytes
+from tolsel_evo.files.tables.table import Table
+from tolsel_evo.files.tables.text_files import decode, read_text
+from tolsel_evo.model.errors import InputError, unknown, warn
+
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user may say about a file: --sheet, --column, --decimal and --encoding."""
+
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark, or nothing if the table is left to tell."""
+        mark = _DECIMAL_MARKS.get((self.decimal or "").lower(), self.decimal or "")
+        if mark not in ("", *_DECIMAL_MARKS.values()):
+            raise unknown("decimal mark", self.decimal, _DECIMAL_MARKS)
+        return mark
+
+
+def open_table(
+    source: object,
+    names: Sequence[str],
+    required: Sequence[str],
+    reading: Reading | None = None,
+    criteria: Sequence[str] = (),
+) -> Table:
+    """Find the table in a path, rows or a data frame.
+
+    `names` are the columns of `headers.COLUMNS` to look for, and `criteria` any further number
+    columns, which may be absent. Read the cells, then call `tell_unused` and `check`.
+    """
+    reading = reading or Reading()
+    wanted = Wanted(names, criteria, _given(reading.columns, names, criteria))
+    sheet, heading = _choose(_sheets(source, wanted, reading), wanted, required)
+    columns = _columns(sheet, heading, wanted, required)
+    rows = Body(sheet, heading, columns).data_rows()
+    if not rows:
+        raise InputError(f"{sheet.place} has a header but no rows; add a row for each process")
+    table = Table(sheet, heading.headers, columns, rows, reading.mark)
+    if sheet.separator in (",", " "):
+        _find_split_cells(table, max(heading.headers), sheet.separator)
+    return table
+
+
+def _given(
+    columns: Mapping[str, str], names: Sequence[str], criteria: Sequence[str]
+) -> dict[str, str]:
+    known = {key_of(name): name for name in (*criteria, *names)}
+    given = {}
+    for name, header in columns.items():
+        meant = known.get(key_of(name)) or usual_name(name)
+        if meant is None or meant not in known.values():
+            error = unknown("column", name, known.values(), "--column")
+            raise InputError(f"{error}. Any other must be named in --minimize or --limit too")
+        given[meant] = str(header)
+    return given
+
+
+def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
+    if not isinstance(source, str | os.PathLike):
+        return [read_records(source)]
+    place, data = str(source), read_bytes(Path(source))
+    if data.startswith(_ZIP):
+        from tolsel_evo.files.tables.workbooks import read_workbook
+
+        return read_workbook(data, place, reading.sheet)
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(
+            f"{place} is an old .xls workbook, or has a password; "
+            "save it as xlsx or CSV, without a password"
+        )
+    if reading.sheet is not None:
+        raise InputError(f'{place} is not a workbook, so it has no sheet "{reading.sheet}"')
+
+    def score(rows: list[Row]) -> int:
+        return len(find_heading(rows, wanted).matches)
+
+    return [read_text(decode(data, place, reading.encoding), place, score)]
+
+
+def _choose(sheets: list[Sheet], wanted: Wanted, required: Sequence[str]) -> tuple[Sheet, Heading]:
+    """The sheet with the table. One that only has some of another's columns is no rival."""
+    if not sheets:
+        raise InputError("the workbook has no sheet that can be read; save it as xlsx or CSV")
+    found = [(sheet, find_heading(sheet.rows, wanted)) for sheet in sheets]
+    found.sort(key=lambda each: -len(each[1].matches))
+    tables = [
+        (sheet, heading)
+        for sheet, heading in found
+        if heading.matches.keys() >= {*required}
+        and heading.matches.keys() - TEXT_COLUMNS
+        and heading.end < len(sheet.rows)
+    ]
+    shown = [each for each in tables if not each[0].hidden] or tables or found[:1]
+    sheet, heading = shown[0]
+    main = {"process", "tolerance", "cost"} & heading.matches.keys()
+    rivals = [each.name for each, other in shown if other.matches.keys() >= main]
+    if len(rivals) > 1:
+        raise InputError(
+            f"{sheet.place.removesuffix(f', sheet {sheet.name}')} has a table on each of the "
+            f'sheets {listed(rivals)}; choose one, as in --sheet "{sheet.name}"'
+        )
+    if others := [each.name for each, _ in tables if each is not sheet]:
+        warn(f"{sheet.place} is read, and not {listed(others)}; choose another with --sheet")
+    return sheet, heading
+
+
+def _columns(
+    sheet: Sheet, heading: Heading, wanted: Wanted, required: Sequence[str]
+) -> dict[str, int]:
+    if not sheet.rows:
+        raise InputError(f"{sheet.place} is empty; add a header, and a row for each process")
+    texts = [header.text for header in heading.headers.values()]
+    texts = texts or [
+        str(cell) for cell in max(sheet.rows[:20], key=lambda r: len(r.cells)).cells.values()
+    ]
+    for name, text in wanted.given.items():
+        if name not in heading.matches:
+            raise unknown("header", text, texts, f"{sheet.place}, --column {name}")
+    for name in required:
+        if name not in heading.matches:
+            raise InputError(
+                f"{sheet.place} has no {name} column among the headers "
+                f"{listed(text[:40] for text in texts)}; "
+                f'add one, or use --column {name}="its header"'
+            )
+    for name, (first, *others) in heading.matches.items():
+        header = heading.headers[first]
+        if others:
+            both = (
+                f'{column_letters(at)} ("{heading.headers[at].text}")' for at in (first, *others)
+            )
+            raise InputError(
+                f"{sheet.place}: columns {' and '.join(both)} could each be the {name}; "
+                f'rename one, or choose with --column {name}="{header.text}"'
+            )
+        if header.aside and name in wanted.names and name not in (*wanted.given, *TEXT_COLUMNS):
+            meaning = "a ± half-width" if name == "tolerance" else f"the {name} of one part"
+            warn(f'{sheet.place}: "{header.text}" is read as {meaning}, whatever its brackets say')
+    return {name: columns[0] for name, columns in heading.matches.items()}
+
+
+def _find_split_cells(table: Table, last: int, separator: str) -> None:
+    """An unquoted 1,250 is two cells, and moves the rest of its row past the header's end."""
+    for at, row in enumerate(table.rows):
+        extra = [str(cell) for column, cell in row.cells.items() if column > last]
+        if extra and (separator == " " or re.match(r"\W*\d[\d.]*\W*$", extra[0])):
+            table.fault(
+                at,
+                "",
+                f'there are more cells than headers, from "{extra[0][:40]}" on; put quotes round '
+                f'a number or name with "{separator}" in it, or add a header',
+            )

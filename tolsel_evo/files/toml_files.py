@@ -1,0 +1,90 @@
+"""TOML as editors save it, checked against a pydantic model, with its faults in plain words."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from tolsel_evo.files.tables.sheet import read_bytes, too_large
+from tolsel_evo.files.tables.text_files import decode
+from tolsel_evo.model.errors import InputError, unknown
+
+_MOST_MIB = 16
+_PATH_LINE = re.compile(r"""^(\s*table\s*=\s*)"([^"'\n]*\\[^"'\n]*)\"""", re.MULTILINE)
+_ESCAPED = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}")
+_CURES = {
+    "int": "a whole number",
+    "decimal": "a number",
+    "finite": "a number",
+    "string": "text in quotes",
+    "list": "a list in square brackets",
+    "tuple": "a list in square brackets",
+    "dict": "a table, as in { key = 1 }",
+    "model": "a table, as in { key = 1 }",
+}
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The keys of a file. Floats stay the decimals that were typed."""
+    data = read_bytes(path)
+    if len(data) > _MOST_MIB << 20:
+        raise too_large(path, f"{_MOST_MIB} MiB")
+    text = _PATH_LINE.sub(_literal_path, decode(data, path))
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_hint(text, error)}") from None
+
+
+def _literal_path(line: re.Match[str]) -> str:
+    """In "data\\table.csv", TOML would read a tab; the writer meant a Windows path."""
+    return line[0] if "\\" not in _ESCAPED.sub("", line[2]) else f"{line[1]}'{line[2]}'"
+
+
+def _hint(text: str, error: Exception) -> str:
+    found = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+    if re.search(r"[“”„‘’]", line):
+        cure = 'use straight quotes (")'
+    elif re.search(r"= *-?(\d+,|\.)\d", line):
+        cure = "write numbers as 0.05"
+    else:
+        cure = 'put text, and names with spaces or accents, in quotes, as in "end cap" = 1'
+    return f"; the line is: {line[:120]}; {cure}" if line else ""
+
+
+def checked(
+    model: type[Model], keys: object, path: Path, owners: Mapping[str, type[BaseModel]]
+) -> Model:
+    """`keys` as a model, or every fault. `owners` has the model of each nested table, by key."""
+    try:
+        return model.model_validate(keys)
+    except ValidationError as invalid:
+        errors = sorted(invalid.errors(), key=lambda error: error["type"] == "missing")
+    lines = [f"{path}{_message(error, model, owners)}" for error in errors]
+    raise InputError("\n  ".join(dict.fromkeys(lines)))
+
+
+def _message(error: Any, model: type[BaseModel], owners: Mapping[str, type[BaseModel]]) -> str:
+    *outer, key = (part + 1 if isinstance(part, int) else part for part in error["loc"])
+    if isinstance(key, int):
+        key = outer.pop()
+    place = f", {' '.join(map(str, outer))}: " if outer else ": "
+    if error["type"] == "extra_forbidden":
+        owner = owners[str(outer[0])] if outer else model
+        return f"{place}{unknown('key', key, owner.model_fields)}"
+    if error["type"] == "missing":
+        return f"{place}{key} is missing; add it"
+    value = error["input"]
+    shown = (
+        f'"{value}"' if isinstance(value, str) else re.sub(r"Decimal\('(.*?)'\)", r"\1", str(value))
+    )
+    cure = _CURES.get(error["type"].partition("_")[0])
+    cure = f"enter {cure}" if cure else error["msg"].removeprefix("Value error, ").lower()
+    return f"{place}{key} is {shown[:80]}; {cure}"
