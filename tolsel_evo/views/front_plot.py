@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.figures import COLOURS, figure, save
-from tolsel_evo.views.front_words import amount, counted, heading, standing
 from tolsel_evo.views.terminal import plain
 from tolsel_evo.workshop.choosing import Choice, knee_row, shortlist_rows
+from tolsel_evo.workshop.front_words import amount, counted, heading, standing
 from tolsel_evo.workshop.limit_cost import row_within
 from tolsel_evo.workshop.reasons import reasons_for
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.views.front_table import MOST_ROWS, SHORT_ROWS, shortened_note
-from tolsel_evo.views.front_words import aligned, amount, change_list, heading
 from tolsel_evo.views.terminal import print_table, say
 from tolsel_evo.workshop.choosing import Choice, shortlist_rows
+from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
 from tolsel_evo.workshop.limit_cost import row_within
 from tolsel_evo.workshop.reasons import changes, difference
 

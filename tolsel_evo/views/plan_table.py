@@ -1,9 +1,9 @@
 """A picked plan on the terminal, with its reasons."""
 
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.views.front_words import aligned, amount, change_list, heading
 from tolsel_evo.views.terminal import print_table, say
 from tolsel_evo.workshop.choosing import Choice
+from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
 from tolsel_evo.workshop.reasons import Reasons, reasons_for
 
 

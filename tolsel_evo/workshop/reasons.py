@@ -30,6 +30,9 @@ class Change(NamedTuple):
     old: str
     new: str
 
+    def __str__(self) -> str:
+        return f"{self.dimension}: {self.old} → {self.new}"
+
 
 class Neighbour(NamedTuple):
     """The nearest point of the front that has less of each objective in `better`."""

@@ -1,0 +1,1 @@
+"""The explorer: one offline page that leads from a front to a plan."""

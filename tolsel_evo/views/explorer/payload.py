@@ -1,0 +1,143 @@
+"""What the page is given: the front, thinned if need be, its problem and the overlays."""
+
+import base64
+import gzip
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tolsel_evo.files.results_reading import SavedResult
+from tolsel_evo.model.assembly import USUAL_CRITERIA
+from tolsel_evo.model.errors import InputError, warn
+from tolsel_evo.model.numbers import Floats, Ints, rounded
+from tolsel_evo.problems.builtin import BUILTIN_NAMES, MODELS, builtin_limits
+from tolsel_evo.workshop.choosing import extreme_rows, knee_row
+from tolsel_evo.workshop.spreading import spread_rows
+
+MOST_POINTS = 50_000
+MOST_OVERLAY_POINTS = 1_000
+
+_MOST_BYTES = 6_500_000
+"""Of plans and totals before they are compressed. With Plotly that is under 12 MB as text."""
+
+
+def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str, Any]:
+    header, name = saved.header, _name(saved)
+    width = 1 if max(map(len, saved.processes)) <= 2**8 else 4
+    point_bytes = width * len(header.dimensions) + 8 * len(saved.totals) + 4
+    rows = _thinned(saved, min(MOST_POINTS, max(_MOST_BYTES // point_bytes, 10)))
+    if len(rows) < len(saved):
+        warn(f"the page holds {len(rows):,} of the {len(saved):,} points, spread evenly")
+    picked = header.picked and {
+        "row": int(np.searchsorted(rows, header.picked.index)),
+        "rule": header.picked.rule,
+    }
+    return {
+        "name": name,
+        "count": len(rows),
+        "unthinned": len(saved),
+        "objectives": header.objectives,
+        "criteria": list(saved.totals),
+        "dimensions": header.dimensions,
+        "processes": saved.processes,
+        "picked": picked,
+        "problem": header.problem and _problem(saved),
+        "numbers": packed((rows + 1).astype("<u4").tobytes()),
+        "totals": packed(np.array([t[rows] for t in saved.totals.values()], "<f8").tobytes()),
+        "planBytes": width,
+        "plans": packed(saved.plans[rows].T.astype(f"<u{width}").tobytes()),
+        "slices": _slices(header.objectives, name),
+        "overlays": [_overlay(label, each, saved) for label, each in overlays.items()],
+    }
+
+
+def packed(content: bytes) -> str:
+    """Compressed, as text. The page's `unpack` undoes it."""
+    return base64.b64encode(gzip.compress(content, compresslevel=6, mtime=0)).decode()
+
+
+def _name(saved: SavedResult) -> str:
+    if saved.header.problem:
+        return saved.header.problem.name
+    return saved.path.stem if saved.path else "front"
+
+
+def _thinned(saved: SavedResult, count: int) -> Ints:
+    """The rows to keep, with the picked plan, the knee and both ends of every criterion."""
+    if len(saved) <= count:
+        return np.arange(len(saved))
+    points, picked = saved.points, saved.header.picked
+    ends = [int(end(total)) for total in saved.totals.values() for end in (np.argmin, np.argmax)]
+    marked = [*([picked.index] if picked else []), *extreme_rows(points), knee_row(points)]
+    return spread_rows(points, count, [*marked, *ends])
+
+
+def _problem(saved: SavedResult) -> dict[str, Any]:
+    """The stored problem, in lists by criterion, so that no user's name is a JavaScript key."""
+    problem = saved.header.problem
+    assert problem is not None
+    criteria, machines = list(saved.totals), list(problem.setups)
+    return {
+        "units": [problem.units.get(name, "") for name in criteria],
+        "limits": [problem.limits.get(name) for name in criteria],
+        "stacks": [problem.stacks.get(name) for name in criteria],
+        "batch": problem.batch,
+        "setups": [
+            {"machine": machine, "values": [setup.get(name, 0) for name in criteria]}
+            for machine, setup in problem.setups.items()
+        ],
+        "processes": [
+            [
+                {
+                    "tolerance": process.tolerance,
+                    "terms": [process.terms.get(n) or (process.values[n], 0) for n in criteria],
+                    "setups": [at for at, each in enumerate(machines) if each in process.machines],
+                }
+                for process in processes
+            ]
+            for processes in problem.processes
+        ],
+    }
+
+
+def _slices(objectives: list[str], name: str) -> list[dict[str, Any]]:
+    """Models 1 and 2, each at the dissertation's limit if this is one of its problems."""
+    if set(objectives) != set(USUAL_CRITERIA):
+        return []
+    limits = builtin_limits(name) if name in BUILTIN_NAMES else {}
+    return [
+        {
+            "name": f"Model {key}",
+            "objectives": model.minimize,
+            "limited": model.limited,
+            "limit": float(limits[model.limited]) if model.limited in limits else None,
+        }
+        for key, model in MODELS.items()
+        if key in ("1", "2")
+    ]
+
+
+def _overlay(name: str, overlay: SavedResult, saved: SavedResult) -> dict[str, Any]:
+    objectives = saved.header.objectives
+    if missing := [each for each in objectives if each not in overlay.totals]:
+        raise InputError(f'overlay "{name}" has no {missing[0]}; use a result of the same problem')
+    if set(overlay.header.dimensions) != set(saved.header.dimensions):
+        warn(f'overlay "{name}" has other dimensions, so it is of another problem')
+    rows = _thinned(overlay, MOST_OVERLAY_POINTS)
+    points = np.column_stack([overlay.totals[each] for each in objectives])
+    return {
+        "name": name,
+        "count": len(rows),
+        "unthinned": len(overlay),
+        "shared": int(np.isin(_as_items(points), _as_items(saved.points)).sum()),
+        "totals": [
+            overlay.totals[each][rows].tolist() if each in overlay.totals else None
+            for each in saved.totals
+        ],
+    }
+
+
+def _as_items(points: Floats) -> Any:
+    """(count, objectives) → (count,), equal where the points are to 12 digits."""
+    return np.ascontiguousarray(rounded(points) + 0.0).view(f"V{8 * points.shape[1]}").ravel()

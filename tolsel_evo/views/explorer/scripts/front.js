@@ -1,0 +1,53 @@
+// The front, unpacked from the data that payload.py wrote. A plan is known by its row.
+
+const USUAL = ["cost", "time", "tolerance"];
+
+async function unpack(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Response(stream).arrayBuffer();
+}
+
+async function readFront(data) {
+  const { count, problem } = data;
+  const column = (numbers, at) => numbers.subarray(at * count, (at + 1) * count);
+  const totals = new Float64Array(await unpack(data.totals));
+  const plans = new (data.planBytes === 1 ? Uint8Array : Uint32Array)(await unpack(data.plans));
+  const rows = range(count);
+
+  const criteria = data.criteria.map((name, at) => {
+    const values = column(totals, at);
+    const [low, high] = extent(values, rows);
+    const unit = problem?.units[at];
+    return {
+      at, name, values, low, high,
+      heading: unit ? `${name} (${unit})` : name,
+      limit: problem?.limits[at] ?? null,
+      stackModel: problem?.stacks[at] ?? null,
+      format: columnFormat([low, high, ...sampled(values, 500)]),
+    };
+  });
+  const named = (name) => criteria.find((each) => each.name === name);
+  const objectives = data.objectives.map(named);
+
+  return {
+    ...data, rows, criteria, named, objectives,
+    /** The criteria with a slider and a mark: all but the further stacks. */
+    leading: criteria.filter((c) => objectives.includes(c) || USUAL.includes(c.name) || !c.stackModel),
+    numbers: new Uint32Array(await unpack(data.numbers)),
+    dimensions: data.dimensions.map((name, at) => ({
+      name,
+      processes: data.processes[at].map((name, p) => ({ name, ...problem?.processes[at][p] })),
+      chosen: column(plans, at),
+    })),
+  };
+}
+
+const processOf = (dimension, row) => dimension.processes[dimension.chosen[row]];
+
+const planName = (front, row) => `Plan ${front.numbers[row]}`;
+
+const totalsText = (front, row) =>
+  front.leading.map((each) => `${each.heading} ${each.format(each.values[row])}`);

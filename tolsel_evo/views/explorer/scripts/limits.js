@@ -1,0 +1,63 @@
+// The sliders, the count of plans in view and the buttons for the marked plans.
+
+function showLimits(front, state) {
+  fill(byId("sliders"), front.leading.map((criterion) => limitControl(criterion, state)));
+  byId("reset").onclick = () => front.leading.forEach((each) => state.setLimit(each, null));
+
+  state.on(["limits"], () => {
+    const count = grouped(state.rows.length);
+    fill(byId("in-view"), `${count} of ${counted(front.count, "plan")} in view`);
+    byId("reset").disabled = !state.limits.size;
+    const loose = [...state.limits.keys()].find((each) => !front.objectives.includes(each));
+    byId("limit-hint").hidden = !loose;
+    byId("limit-hint").textContent =
+      `This front doesn't minimise ${loose?.name}, so plans that aren't on it may meet your ` +
+      "limit too. To find them, explore again with --limit.";
+  });
+
+  state.on(["limits", "chosen"], () => {
+    const buttons = state.marks.map(({ label, sign, row }, at) =>
+      button(
+        {
+          id: `mark-${at}`,
+          disabled: row === null,
+          "aria-pressed": String(row === state.chosen),
+          onclick: () => state.choose(row, label),
+        },
+        `${sign} ${label}`,
+      ),
+    );
+    fill(byId("marks"), buttons);
+  });
+}
+
+/** A slider for feeling the way, and a box for an exact limit. */
+function limitControl(criterion, state) {
+  const { low, high, name } = criterion;
+  const slider = el("input", {
+    type: "range", min: low, max: high, step: "any", value: high,
+    disabled: low === high,
+    "aria-label": `Slide the limit on ${name}`,
+    oninput: () => state.setLimit(criterion, sliderLimit(criterion, slider.valueAsNumber)),
+  });
+  const box = el("input", {
+    type: "number", step: "any",
+    placeholder: criterion.format(high),
+    "aria-label": `Limit on ${name}`,
+    oninput: () => state.setLimit(criterion, box.value === "" ? null : box.valueAsNumber),
+  });
+  state.on(["limits"], () => {
+    const limit = state.limits.get(criterion);
+    if (limit === undefined || document.activeElement !== slider) slider.value = limit ?? high;
+    if (document.activeElement !== box) box.value = limit === undefined ? "" : spelt(limit, 15);
+  });
+  return el("div", { class: "limit" }, el("label", {}, `${criterion.heading} at most`, box), slider);
+}
+
+/** A round number near the slider's place. At the far end there is no limit. */
+function sliderLimit({ low, high }, place) {
+  const step = 10 ** Math.floor(Math.log10((high - low) / 200));
+  if (place > high - step / 2) return null;
+  if (place < low + step / 2) return low;
+  return Number((Math.round(place / step) * step).toPrecision(15));
+}

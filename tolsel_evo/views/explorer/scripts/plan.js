@@ -1,0 +1,101 @@
+// The chosen plan: its totals and slack, its neighbours, and each dimension's process and shares.
+
+function showPlan(front, state) {
+  state.on(["limits", "chosen", "pins"], () => {
+    const row = state.chosen;
+    fill(
+      byId("plan-head"),
+      planTitle(front, state),
+      !state.inView[row] && el("p", { class: "notice" }, "This plan breaks your limits."),
+      el("div", { class: "totals" }, front.criteria.map((each) => totalTile(each, state))),
+      front.count > 1 && neighbourButtons(front, state),
+    );
+    fill(byId("to-plan"), [planName(front, row), ...totalsText(front, row)].join(" · "));
+  });
+  byId("to-plan").onclick = () => byId("plan-head").scrollIntoView({ behavior: "smooth" });
+
+  let shown = null;
+  const showParts = () => {
+    if (shown !== state.chosen) fill(byId("plan"), partsTable(front, (shown = state.chosen)));
+  };
+  state.on(["chosen"], showParts);
+  state.on(["limits"], front.dimensions.length > 50 ? settled(showParts, 120) : showParts);
+}
+
+function planTitle(front, state) {
+  const row = state.chosen;
+  const pinned = state.pins.includes(row);
+  const labels = [...state.labelsOf(row), ...(front.picked?.row === row ? ["picked"] : [])];
+  return el(
+    "div",
+    { class: "row" },
+    el("h2", {}, planName(front, row)),
+    el("span", { id: "plan-marks", class: "hint" }, front.count > 1 && labels.join(", ")),
+    el("span", { class: "push" }),
+    front.count > 1 &&
+      button({ id: "pin", onclick: () => state.togglePin(row) }, pinned ? "Unpin" : "Pin to compare"),
+    button({ id: "download", class: "primary", onclick: () => downloadPlan(front, row) }, "Download CSV"),
+  );
+}
+
+/** A total, with its slack to the problem's limit or the user's, whichever is tighter. */
+function totalTile(criterion, state) {
+  const total = criterion.values[state.chosen];
+  const limit = Math.min(criterion.limit ?? Infinity, state.limits.get(criterion) ?? Infinity);
+  const gap = Math.abs(limit - total);
+  const slack = () =>
+    gap ? `${columnFormat([limit, total])(gap)} ${total > limit ? "over" : "under"}` : "on";
+  return el(
+    "div",
+    { class: total > limit && "broken" },
+    el("span", { class: "hint" }, criterion.heading),
+    el("strong", {}, criterion.format(total)),
+    limit < Infinity && hint(`${slack()} the limit ${spelt(limit)}`),
+  );
+}
+
+function neighbourButtons(front, state) {
+  const buttons = front.objectives.map((criterion) => {
+    const row = neighbourRow(front, state.rows, state.chosen, criterion);
+    const attributes = {
+      id: `less-${criterion.at}`,
+      disabled: row === null,
+      onclick: () => state.choose(row),
+    };
+    return button(attributes, criterion.name);
+  });
+  return el("div", { class: "row" }, el("span", { class: "hint" }, "Step to less"), buttons);
+}
+
+function partsTable(front, row) {
+  const parts = partsOf(front, row);
+  const criteria = front.problem ? front.criteria : [];
+  const columns = criteria.map((criterion) => partCells(parts, criterion));
+  const lines = parts.map(({ dimension, process }, at) =>
+    el(
+      "tr",
+      {},
+      dimension === null
+        ? el("td", { colspan: 2 }, el("em", {}, process))
+        : [el("td", {}, dimension), el("td", {}, process)],
+      columns.map((cells) => cells[at]),
+    ),
+  );
+  const model = front.named("tolerance")?.stackModel;
+  return [
+    el("h3", {}, front.problem ? "Processes, and each one's share" : "Processes"),
+    table(["dimension", "process", ...criteria.map((each) => each.heading)], 2, lines),
+    model && hint(`Each tolerance is the process's own ±, beside its share of the ${model} stack.`),
+    !front.problem && hint("This result was saved without its processes' values, so it has no shares."),
+  ];
+}
+
+function partCells(parts, { at }) {
+  const format = columnFormat(parts.map((part) => part.amounts[at] ?? 0));
+  const largest = largestOf(parts.map((part) => part.shares[at] ?? 0));
+  return parts.map(({ amounts, shares }) =>
+    shares[at] === null
+      ? el("td")
+      : shareCell(shares[at], largest, amounts[at] !== null && format(amounts[at]), el("small", {}, percent(shares[at]))),
+  );
+}

@@ -1,0 +1,70 @@
+// Where a plan's totals come from, by the rules of workshop/shares.py and workshop/reasons.py.
+// For each criterion, a process has a term outside the root and a term under it.
+
+/** A row for each dimension and each set-up, with `amounts` and `shares` by criterion. */
+function partsOf(front, row) {
+  const chosen = front.dimensions.map((dimension) => processOf(dimension, row));
+  const parts = front.dimensions.map(({ name }, d) => ({
+    dimension: name,
+    process: chosen[d].name,
+    amounts: [],
+    shares: [],
+  }));
+  if (!front.problem) return parts;
+
+  for (const { at, name, values, stackModel } of front.criteria) {
+    const root = Math.sqrt(sum(chosen.map((process) => process.terms[at][1]))) || 1;
+    const sizes = chosen.map(({ terms }) => terms[at][0] + terms[at][1] / root);
+    const total = stackModel ? sum(sizes) : values[row];
+    chosen.forEach((process, d) => {
+      const own = name === "tolerance" ? process.tolerance : null;
+      parts[d].amounts[at] = stackModel ? own : sizes[d];
+      parts[d].shares[at] = total ? sizes[d] / total : 0;
+    });
+  }
+  return [...parts, ...setupParts(front, row, chosen)];
+}
+
+function setupParts(front, row, chosen) {
+  const used = new Set(chosen.flatMap((process) => process.setups));
+  return front.problem.setups
+    .filter((setup, at) => used.has(at) && setup.values.some(Boolean))
+    .map(({ machine, values }) => {
+      const amounts = front.criteria.map((c) => (c.stackModel ? null : values[c.at] / front.problem.batch));
+      const shares = front.criteria.map((c) =>
+        c.stackModel ? null : c.values[row] && amounts[c.at] / c.values[row],
+      );
+      return { dimension: null, process: `set-up of ${machine}`, amounts, shares };
+    });
+}
+
+/** How often each process of a dimension is used in `rows`. */
+function useCounts({ processes, chosen }, rows) {
+  const counts = new Uint32Array(processes.length);
+  for (const row of rows) counts[chosen[row]]++;
+  return Array.from(counts);
+}
+
+/**
+ * Each dimension's share of the variance of a criterion over `rows`: the covariance of its part
+ * with the total. The shares of a stack add to 1; what those of a column lack is due to set-ups.
+ */
+function spreadShares(front, rows, counts, { at, values, stackModel }) {
+  const [low, high] = extent(values, rows);
+  if (low === high) return null;
+  const mean = sum(rows.map((row) => values[row])) / rows.length;
+  const offsets = Float64Array.from(rows, (row) => values[row] - mean);
+  const squares = front.dimensions.flatMap(({ processes }, d) =>
+    processes.map(({ terms }, p) => terms[at][1] * counts[d][p]),
+  );
+  // Near its mean, a root grows by half of what is added under it, over the root.
+  const slope = 1 / (2 * Math.sqrt(sum(squares) / rows.length) || 1);
+  const covariances = front.dimensions.map(({ processes, chosen }) => {
+    const sizes = Float64Array.from(processes, ({ terms }) => terms[at][0] + terms[at][1] * slope);
+    let total = 0;
+    for (let k = 0; k < rows.length; k++) total += sizes[chosen[rows[k]]] * offsets[k];
+    return total;
+  });
+  const variance = stackModel ? sum(covariances) : sum(offsets.map((each) => each * each));
+  return covariances.map((each) => each / (variance || 1));
+}

@@ -1,0 +1,56 @@
+// What the flat plots and the 3-D view share: the colour ramp, and the traces over the points.
+
+const INK = "#1b2733";
+const FONT = { family: "system-ui, sans-serif", size: 11, color: INK };
+const RAMP = [[16, 42, 110], [22, 108, 178], [62, 168, 200], [150, 214, 190]];
+
+/** The colour of a place from 0 to 1. */
+function rampColour(place) {
+  const scaled = place * (RAMP.length - 1);
+  const at = Math.min(Math.floor(scaled), RAMP.length - 2);
+  const mixed = RAMP[at].map((part, k) => Math.round(part + (RAMP[at + 1][k] - part) * (scaled - at)));
+  return `rgb(${mixed.join(",")})`;
+}
+
+function rampCaption(criterion) {
+  const stops = RAMP.map((parts) => `rgb(${parts.join(",")})`).join(",");
+  const varies = criterion && criterion.low < criterion.high;
+  return el(
+    "figcaption",
+    { class: "hint" },
+    varies && [
+      `${criterion.heading} ${spelt(criterion.low, 4)}`,
+      el("span", { class: "ramp", style: `background: linear-gradient(to right, ${stops})` }),
+      spelt(criterion.high, 4),
+    ],
+  );
+}
+
+/** An axis that holds the front and every overlay, so that it stays still while limits move. */
+function axisOf(front, { at, heading, low, high }) {
+  for (const value of front.overlays.flatMap((overlay) => overlay.totals[at] ?? [])) {
+    [low, high] = [Math.min(low, value), Math.max(high, value)];
+  }
+  const room = 0.07 * (high - low || Math.abs(high) || 1);
+  return {
+    title: { text: plotlyText(heading), standoff: 6 },
+    range: [low - room, high + room],
+    gridcolor: "rgba(27,39,51,0.09)",
+    zeroline: false,
+    exponentformat: "none",
+  };
+}
+
+/** `{x, y}` or `{x, y, z}`, from a function that gives a criterion's values. */
+const coordinates = (axes, column) =>
+  Object.fromEntries(axes.map((criterion, at) => ["xyz"[at], column(criterion)]));
+
+const atRows = (axes, rows) => coordinates(axes, ({ values }) => rows.map((row) => values[row]));
+
+function layerTraces(state, axes, size) {
+  return state.layers.map(({ column, colour, symbol }) => {
+    const points = coordinates(axes, column);
+    const marker = { color: colour, symbol, size: points.x.length > 150 ? 0.6 * size : size };
+    return { ...points, mode: "markers", marker, hoverinfo: "skip" };
+  });
+}
