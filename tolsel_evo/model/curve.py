@@ -54,6 +54,12 @@ class Curve:
         """See `power`."""
         return float((self.b if self.kind == "exponential" else self.d) or 0)
 
+    @property
+    def convex(self) -> bool:
+        """Only a michael-siddall curve with a negative b can fail this, at its tight end."""
+        fall = self.power + self.rate * float(self.min_tolerance)
+        return not self.a or fall**2 + self.power >= 0
+
     def cost(self, tolerance: float) -> float:
         """The cost at a tolerance; infinite where the curve has no finite value."""
         try:

@@ -47,8 +47,6 @@ def at_tolerance(dimension: Dimension, process: Process, tolerance: Decimal) -> 
 
 def sample_curves(dimension: Dimension, steps: int) -> Dimension:
     """The dimension with each curve process at `steps` tolerances."""
-    if not any(process.curve for process in dimension.processes):
-        return dimension
     processes: list[Process] = []
     for process in dimension.processes:
         if process.curve is None:
