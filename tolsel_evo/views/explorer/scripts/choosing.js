@@ -69,8 +69,10 @@ function neighbourRow(front, rows, from, { values }) {
 /** The rows that no other of `rows` beats in two criteria, in order of the first. */
 function pairFront(rows, [{ values: first }, { values: second }]) {
   let least = Infinity;
-  return rows
-    .slice()
-    .sort((a, b) => first[a] - first[b] || second[a] - second[b])
-    .filter((row) => second[row] < least && ((least = second[row]), true));
+  const kept = [];
+  for (const row of rows.slice().sort((a, b) => first[a] - first[b] || second[a] - second[b])) {
+    if (second[row] < least) kept.push(row);
+    least = Math.min(least, second[row]);
+  }
+  return kept;
 }

@@ -6,11 +6,21 @@ function showComparison(front, state) {
     byId("comparison").hidden = !pins.length;
     if (!pins.length) return;
     const [a, b = state.chosen] = pins;
-    const clear = button({ id: "unpin", class: "push", onclick: () => pins.forEach((row) => state.togglePin(row)) }, "Clear pins");
-    const names = [`A: ${planName(front, a)}`, `${pins.length > 1 ? "B: " : ""}${planName(front, b)}`];
+    const clear = button(
+      { id: "unpin", class: "push", onclick: () => pins.forEach((row) => state.togglePin(row)) },
+      "Clear pins",
+    );
+    const names = [
+      `A: ${planName(front, a)}`,
+      `${pins.length > 1 ? "B: " : ""}${planName(front, b)}`,
+    ];
     const title = (text) => el("div", { class: "row" }, el("strong", {}, text), clear);
     if (a === b) {
-      fill(byId("comparison"), title(names[0]), hint("Now click another plan to see what differs."));
+      fill(
+        byId("comparison"),
+        title(names[0]),
+        hint("Now click another plan to see what differs."),
+      );
       return;
     }
     const differing = front.dimensions.filter(({ chosen }) => chosen[a] !== chosen[b]);
@@ -21,7 +31,9 @@ function showComparison(front, state) {
     ];
     fill(
       byId("comparison"),
-      title(`They differ in ${grouped(differing.length)} of ${counted(front.dimensions.length, "dimension")}`),
+      title(
+        `They differ in ${grouped(differing.length)} of ${counted(front.dimensions.length, "dimension")}`,
+      ),
       table(["", ...names, "change"], 3, lines),
     );
   });
@@ -30,23 +42,40 @@ function showComparison(front, state) {
 function totalDifference({ heading, values, format }, a, b) {
   const change = values[b] - values[a];
   const kind = change < 0 ? "less" : change > 0 ? "more" : "";
-  const cells = [heading, format(values[a]), format(values[b])].map((text) => el("td", {}, el("strong", {}, text)));
-  return el("tr", {}, cells, numberCell(change ? `${change > 0 ? "+" : ""}${format(change)}` : "same", kind));
+  const cells = [heading, format(values[a]), format(values[b])].map((text) =>
+    el("td", {}, el("strong", {}, text)),
+  );
+  return el(
+    "tr",
+    {},
+    cells,
+    numberCell(change ? `${change > 0 ? "+" : ""}${format(change)}` : "same", kind),
+  );
 }
 
 function processDifference(dimension, a, b) {
   const texts = [dimension.name, processOf(dimension, a).name, processOf(dimension, b).name, ""];
-  return el("tr", { class: "differs" }, texts.map((text) => el("td", {}, text)));
+  return el(
+    "tr",
+    { class: "differs" },
+    texts.map((text) => el("td", {}, text)),
+  );
 }
 
 function setupDifferences(front, a, b) {
   const [first, second] = [a, b].map((row) =>
-    partsOf(front, row).filter((part) => part.dimension === null).map((part) => part.process),
+    partsOf(front, row)
+      .filter((part) => part.dimension === null)
+      .map((part) => part.process),
   );
   return [...new Set([...first, ...second])]
     .filter((setup) => first.includes(setup) !== second.includes(setup))
     .map((setup) => {
       const paid = [first, second].map((setups) => (setups.includes(setup) ? "paid" : "none"));
-      return el("tr", {}, [el("em", {}, setup), ...paid, ""].map((each) => el("td", {}, each)));
+      return el(
+        "tr",
+        {},
+        [el("em", {}, setup), ...paid, ""].map((each) => el("td", {}, each)),
+      );
     });
 }

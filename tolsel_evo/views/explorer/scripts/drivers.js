@@ -8,17 +8,27 @@ function showDrivers(front, state) {
     const { rows } = state;
     const title = el("h2", {}, "What drives the trade-off");
     if (rows.length < 2) {
-      fill(byId("drivers"), title, hint("There is no trade-off with fewer than two plans in view."));
+      fill(
+        byId("drivers"),
+        title,
+        hint("There is no trade-off with fewer than two plans in view."),
+      );
       return;
     }
     const counts = front.dimensions.map((dimension) => useCounts(dimension, rows));
     const fixed = front.dimensions.filter((_, d) => counts[d].includes(rows.length));
-    const chips = fixed.map((each) => el("span", {}, `${each.name}: ${processOf(each, rows[0]).name}`));
+    const chips = fixed.map((each) =>
+      el("span", {}, `${each.name}: ${processOf(each, rows[0]).name}`),
+    );
     fill(
       byId("drivers"),
       title,
       driversTable(front, rows, counts),
-      el("h3", {}, `The same in every plan in view: ${grouped(fixed.length)} of ${counted(front.dimensions.length, "dimension")}`),
+      el(
+        "h3",
+        {},
+        `The same in every plan in view: ${grouped(fixed.length)} of ${counted(front.dimensions.length, "dimension")}`,
+      ),
       el("div", { id: "fixed", class: "row chips" }, chips),
     );
   };
@@ -28,7 +38,10 @@ function showDrivers(front, state) {
 
 function driversTable(front, rows, counts) {
   const spreads = (front.problem ? front.objectives : [])
-    .map((criterion) => ({ name: criterion.name, shares: spreadShares(front, rows, counts, criterion) }))
+    .map((criterion) => ({
+      name: criterion.name,
+      shares: spreadShares(front, rows, counts, criterion),
+    }))
     .filter(({ shares }) => shares);
   const weight = (d) =>
     spreads.length ? sum(spreads.map(({ shares }) => Math.abs(shares[d]))) : -largestOf(counts[d]);
@@ -37,19 +50,39 @@ function driversTable(front, rows, counts) {
     .sort((a, b) => weight(b) - weight(a));
   const largest = largestOf(spreads.flatMap(({ shares }) => shares));
   const line = (name, mix, shares) =>
-    el("tr", {}, el("td", {}, name), el("td", { style: "width: 45%" }, mix), shares.map((share) => shareCell(share, largest, percent(share))));
+    el(
+      "tr",
+      {},
+      el("td", {}, name),
+      el("td", {}, mix),
+      shares.map((share) => shareCell(share, largest, percent(share))),
+    );
   const lines = changing.slice(0, MOST_DRIVERS).map((d) => {
     const { name, processes } = front.dimensions[d];
-    return line(name, mixBar(processes, counts[d]), spreads.map(({ shares }) => shares[d]));
+    return line(
+      name,
+      mixBar(processes, counts[d]),
+      spreads.map(({ shares }) => shares[d]),
+    );
   });
   const ofSetups = spreads.map(({ shares }) => 1 - sum(shares));
-  if (ofSetups.some((share) => Math.abs(share) > 1e-6)) lines.push(line(el("em", {}, "set-ups"), null, ofSetups));
+  if (ofSetups.some((share) => Math.abs(share) > 1e-6))
+    lines.push(line(el("em", {}, "set-ups"), null, ofSetups));
   const order = spreads.length
     ? "Each dimension's share of the spread in each objective over the plans in view, the largest first."
     : "The dimensions that change most often over the plans in view come first.";
   return [
-    hint(order + (changing.length > MOST_DRIVERS ? ` These are ${MOST_DRIVERS} of ${grouped(changing.length)}.` : "")),
-    table(["dimension", "processes, by how many plans use them", ...spreads.map(({ name }) => name)], 2, lines),
+    hint(
+      order +
+        (changing.length > MOST_DRIVERS
+          ? ` These are ${MOST_DRIVERS} of ${grouped(changing.length)}.`
+          : ""),
+    ),
+    table(
+      ["dimension", "processes, by how many plans use them", ...spreads.map(({ name }) => name)],
+      2,
+      lines,
+    ),
   ];
 }
 

@@ -22,7 +22,11 @@ async function readFront(data) {
     const [low, high] = extent(values, rows);
     const unit = problem?.units[at];
     return {
-      at, name, values, low, high,
+      at,
+      name,
+      values,
+      low,
+      high,
       heading: unit ? `${name} (${unit})` : name,
       limit: problem?.limits[at] ?? null,
       stackModel: problem?.stacks[at] ?? null,
@@ -33,9 +37,15 @@ async function readFront(data) {
   const objectives = data.objectives.map(named);
 
   return {
-    ...data, rows, criteria, named, objectives,
+    ...data,
+    rows,
+    criteria,
+    named,
+    objectives,
     /** The criteria with a slider and a mark: all but the further stacks. */
-    leading: criteria.filter((c) => objectives.includes(c) || USUAL.includes(c.name) || !c.stackModel),
+    leading: criteria.filter(
+      (c) => objectives.includes(c) || USUAL.includes(c.name) || !c.stackModel,
+    ),
     numbers: new Uint32Array(await unpack(data.numbers)),
     dimensions: data.dimensions.map((name, at) => ({
       name,

@@ -31,7 +31,10 @@ function showLayers(front, state) {
     if (!hidden) return;
     const seen = new Set(slices.flatMap((slice) => slice.rows())).size;
     const count = counted(state.rows.length, "plan");
-    fill(hidden, `Between them, the two models hide ${grouped(state.rows.length - seen)} of the ${count} in view.`);
+    fill(
+      hidden,
+      `Between them, the two models hide ${grouped(state.rows.length - seen)} of the ${count} in view.`,
+    );
   };
   describe();
   state.on(["limits"], settled(describe, 120));
@@ -40,10 +43,14 @@ function showLayers(front, state) {
 function sliceLayer(front, state, { name, objectives, limited, limit }) {
   const { values } = front.named(limited);
   let [source, found] = [null, []];
-  const bound = () => Math.min(limit ?? Infinity, state.limits.get(front.named(limited)) ?? Infinity);
+  const bound = () =>
+    Math.min(limit ?? Infinity, state.limits.get(front.named(limited)) ?? Infinity);
   const rows = () => {
     if (source !== state.rows) {
-      [source, found] = [state.rows, state.rows.filter((row) => values[row] <= (limit ?? Infinity))];
+      [source, found] = [
+        state.rows,
+        state.rows.filter((row) => values[row] <= (limit ?? Infinity)),
+      ];
       found = pairFront(found, objectives.map(front.named));
     }
     return found;
@@ -56,16 +63,19 @@ function sliceLayer(front, state, { name, objectives, limited, limit }) {
     name,
     rows,
     column: (criterion) => sampled(rows(), MOST_LAYER_POINTS).map((row) => criterion.values[row]),
-    describe: () => `${objectives.join(" and ")} alone, ${within()}: ${counted(rows().length, "plan")}`,
+    describe: () =>
+      `${objectives.join(" and ")} alone, ${within()}: ${counted(rows().length, "plan")}`,
   };
 }
 
 function overlayLayer(state, { name, count, unthinned, shared, totals }) {
-  const within = (row) => [...state.limits].every(([{ at }, limit]) => !(totals[at]?.[row] > limit));
+  const within = (row) =>
+    [...state.limits].every(([{ at }, limit]) => !(totals[at]?.[row] > limit));
   const thinned = count < unthinned ? `; ${grouped(count)} are drawn` : "";
   return {
     name,
     column: ({ at }) => totals[at]?.filter((_, row) => within(row)) ?? [],
-    describe: () => `${counted(unthinned, "point")}, ${grouped(shared)} of them on this front${thinned}`,
+    describe: () =>
+      `${counted(unthinned, "point")}, ${grouped(shared)} of them on this front${thinned}`,
   };
 }

@@ -1,7 +1,10 @@
 // The sliders, the count of plans in view and the buttons for the marked plans.
 
 function showLimits(front, state) {
-  fill(byId("sliders"), front.leading.map((criterion) => limitControl(criterion, state)));
+  fill(
+    byId("sliders"),
+    front.leading.map((criterion) => limitControl(criterion, state)),
+  );
   byId("reset").onclick = () => front.leading.forEach((each) => state.setLimit(each, null));
 
   state.on(["limits"], () => {
@@ -35,13 +38,18 @@ function showLimits(front, state) {
 function limitControl(criterion, state) {
   const { low, high, name } = criterion;
   const slider = el("input", {
-    type: "range", min: low, max: high, step: "any", value: high,
+    type: "range",
+    min: low,
+    max: high,
+    step: "any",
+    value: high,
     disabled: low === high,
     "aria-label": `Slide the limit on ${name}`,
     oninput: () => state.setLimit(criterion, sliderLimit(criterion, slider.valueAsNumber)),
   });
   const box = el("input", {
-    type: "number", step: "any",
+    type: "number",
+    step: "any",
     placeholder: criterion.format(high),
     "aria-label": `Limit on ${name}`,
     oninput: () => state.setLimit(criterion, box.value === "" ? null : box.valueAsNumber),
@@ -51,7 +59,12 @@ function limitControl(criterion, state) {
     if (limit === undefined || document.activeElement !== slider) slider.value = limit ?? high;
     if (document.activeElement !== box) box.value = limit === undefined ? "" : spelt(limit, 15);
   });
-  return el("div", { class: "limit" }, el("label", {}, `${criterion.heading} at most`, box), slider);
+  return el(
+    "div",
+    { class: "limit" },
+    el("label", {}, `${criterion.heading} at most`, box),
+    slider,
+  );
 }
 
 /** A round number near the slider's place. At the far end there is no limit. */

@@ -3,7 +3,12 @@
 /** Each pair of three objectives, or the one pair that there is, with a criterion to colour by. */
 function plotAxes({ objectives, criteria }) {
   const [x, y, z] = new Set([...objectives, ...criteria]);
-  if (objectives.length === 3) return [[x, y, z], [x, z, y], [y, z, x]];
+  if (objectives.length === 3)
+    return [
+      [x, y, z],
+      [x, z, y],
+      [y, z, x],
+    ];
   return y ? [[x, y, z]] : [];
 }
 
@@ -20,7 +25,10 @@ function showPlots(front, state) {
   };
   const plots = plotAxes(front).map(([x, y, z]) => new PairPlot(front, state, [x, y], z, hover));
   byId("views").hidden = !plots.length;
-  fill(byId("plots"), plots.map((plot) => plot.figure));
+  fill(
+    byId("plots"),
+    plots.map((plot) => plot.figure),
+  );
   if (plots.length === 3) showSpacePlot(front, state, byId("plots"));
   for (const plot of plots) plot.start();
 }

@@ -15,7 +15,12 @@ class PairPlot {
     this.halo = el("div", { class: "halo", hidden: true });
     this.stage = el("div", { class: "stage" }, this.canvas, this.plot, this.halo);
     const label = `${axes[1].heading} against ${axes[0].heading}`;
-    this.figure = el("figure", { class: "pair", "aria-label": label }, rampCaption(shade), this.stage);
+    this.figure = el(
+      "figure",
+      { class: "pair", "aria-label": label },
+      rampCaption(shade),
+      this.stage,
+    );
     this.home = axes.map((criterion) => axisOf(front, criterion));
     this.ranges = this.home.map((axis) => axis.range);
     this.shaded = range(SHADES).map(() => []);
@@ -40,7 +45,8 @@ class PairPlot {
       if (row !== null) this.state.choose(row);
     });
     this.stage.addEventListener("pointermove", (event) => {
-      if (event.pointerType === "mouse") this.hover(event.buttons ? null : this.#rowAt(event), event);
+      if (event.pointerType === "mouse")
+        this.hover(event.buttons ? null : this.#rowAt(event), event);
     });
     this.stage.addEventListener("pointerleave", () => this.hover(null));
   }
@@ -56,7 +62,9 @@ class PairPlot {
 
   #shadeOf(row) {
     const { values, low, high } = this.shade ?? {};
-    return high > low ? Math.round(((values[row] - low) / (high - low)) * (SHADES - 1)) : SHADES / 3;
+    return high > low
+      ? Math.round(((values[row] - low) / (high - low)) * (SHADES - 1))
+      : SHADES / 3;
   }
 
   /** The area inside the axes: left, top, width and height. */
@@ -89,7 +97,12 @@ class PairPlot {
       }
       return found;
     };
-    return nearest(this.#marks().map((mark) => mark.row), 5) ?? nearest(this.state.rows, REACH);
+    return (
+      nearest(
+        this.#marks().map((mark) => mark.row),
+        5,
+      ) ?? nearest(this.state.rows, REACH)
+    );
   }
 
   #marks() {
@@ -124,7 +137,8 @@ class PairPlot {
       }
     };
     dots(front.rows, "#dfe3e7", 0);
-    for (let at = SHADES - 1; at >= 0; at--) dots(this.shaded[at], rampColour(at / (SHADES - 1)), 1);
+    for (let at = SHADES - 1; at >= 0; at--)
+      dots(this.shaded[at], rampColour(at / (SHADES - 1)), 1);
   }
 
   /** The fewer points there are between the axes, the larger each is. */
@@ -148,7 +162,8 @@ class PairPlot {
       width: this.stage.clientWidth,
       height: this.stage.clientHeight,
       margin: { ...MARGIN },
-      xaxis, yaxis,
+      xaxis,
+      yaxis,
       shapes: this.#limitLines(),
       font: FONT,
       paper_bgcolor: "rgba(0,0,0,0)",
@@ -157,18 +172,26 @@ class PairPlot {
       hovermode: false,
       dragmode: TOUCH ? false : "zoom",
     };
-    const config = { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
+    const config = {
+      displayModeBar: false,
+      doubleClick: false,
+      showTips: false,
+      showAxisDragHandles: false,
+    };
     Plotly.react(this.plot, this.#traces(), layout, config);
   }
 
   #traces() {
     const { state, axes } = this;
     const marks = this.#marks();
-    const outlined = { color: "#f5b800", line: { color: INK, width: 1 } };
+    const outlined = { color: GOLD, line: { color: INK, width: 1 } };
     return [
       ...layerTraces(state, axes, 11),
       {
-        ...atRows(axes, marks.map((mark) => mark.row)),
+        ...atRows(
+          axes,
+          marks.map((mark) => mark.row),
+        ),
         mode: "markers",
         marker: {
           ...outlined,
@@ -187,7 +210,7 @@ class PairPlot {
       {
         ...atRows(axes, [state.chosen]),
         mode: "markers",
-        marker: { symbol: "circle-open", color: "#d1242f", size: 20, line: { width: 2.5 } },
+        marker: { symbol: "circle-open", color: RED, size: 20, line: { width: 2.5 } },
       },
     ];
   }
@@ -200,8 +223,11 @@ class PairPlot {
       return {
         type: "line",
         line: { color: "#5b6875", width: 1, dash: "dash" },
-        [`${along}0`]: limit, [`${along}1`]: limit,
-        [`${across}ref`]: "paper", [`${across}0`]: 0, [`${across}1`]: 1,
+        [`${along}0`]: limit,
+        [`${along}1`]: limit,
+        [`${across}ref`]: "paper",
+        [`${across}0`]: 0,
+        [`${across}1`]: 1,
       };
     });
   }

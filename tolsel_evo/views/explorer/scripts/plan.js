@@ -7,7 +7,11 @@ function showPlan(front, state) {
       byId("plan-head"),
       planTitle(front, state),
       !state.inView[row] && el("p", { class: "notice" }, "This plan breaks your limits."),
-      el("div", { class: "totals" }, front.criteria.map((each) => totalTile(each, state))),
+      el(
+        "div",
+        { class: "totals" },
+        front.criteria.map((each) => totalTile(each, state)),
+      ),
       front.count > 1 && neighbourButtons(front, state),
     );
     fill(byId("to-plan"), [planName(front, row), ...totalsText(front, row)].join(" · "));
@@ -33,8 +37,14 @@ function planTitle(front, state) {
     el("span", { id: "plan-marks", class: "hint" }, front.count > 1 && labels.join(", ")),
     el("span", { class: "push" }),
     front.count > 1 &&
-      button({ id: "pin", onclick: () => state.togglePin(row) }, pinned ? "Unpin" : "Pin to compare"),
-    button({ id: "download", class: "primary", onclick: () => downloadPlan(front, row) }, "Download CSV"),
+      button(
+        { id: "pin", onclick: () => state.togglePin(row) },
+        pinned ? "Unpin" : "Pin to compare",
+      ),
+    button(
+      { id: "download", class: "primary", onclick: () => downloadPlan(front, row) },
+      "Download CSV",
+    ),
   );
 }
 
@@ -86,7 +96,8 @@ function partsTable(front, row) {
     el("h3", {}, front.problem ? "Processes, and each one's share" : "Processes"),
     table(["dimension", "process", ...criteria.map((each) => each.heading)], 2, lines),
     model && hint(`Each tolerance is the process's own ±, beside its share of the ${model} stack.`),
-    !front.problem && hint("This result was saved without its processes' values, so it has no shares."),
+    !front.problem &&
+      hint("This result was saved without its processes' values, so it has no shares."),
   ];
 }
 
@@ -96,6 +107,11 @@ function partCells(parts, { at }) {
   return parts.map(({ amounts, shares }) =>
     shares[at] === null
       ? el("td")
-      : shareCell(shares[at], largest, amounts[at] !== null && format(amounts[at]), el("small", {}, percent(shares[at]))),
+      : shareCell(
+          shares[at],
+          largest,
+          amounts[at] !== null && format(amounts[at]),
+          el("small", {}, percent(shares[at])),
+        ),
   );
 }

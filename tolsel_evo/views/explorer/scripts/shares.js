@@ -30,7 +30,9 @@ function setupParts(front, row, chosen) {
   return front.problem.setups
     .filter((setup, at) => used.has(at) && setup.values.some(Boolean))
     .map(({ machine, values }) => {
-      const amounts = front.criteria.map((c) => (c.stackModel ? null : values[c.at] / front.problem.batch));
+      const amounts = front.criteria.map((c) =>
+        c.stackModel ? null : values[c.at] / front.problem.batch,
+      );
       const shares = front.criteria.map((c) =>
         c.stackModel ? null : c.values[row] && amounts[c.at] / c.values[row],
       );

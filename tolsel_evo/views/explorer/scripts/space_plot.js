@@ -7,13 +7,19 @@ function showSpacePlot(front, state, parent) {
   const caption = el("figcaption", { class: "hint" });
   parent.append(el("figure", { id: "space", "aria-label": "3-D view" }, caption, stage));
   if (!el("canvas").getContext("webgl")) {
-    fill(stage, hint("The 3-D view needs WebGL, which this browser has turned off. The other plots show the same plans."));
+    fill(
+      stage,
+      hint(
+        "The 3-D view needs WebGL, which this browser has turned off. The other plots show the same plans.",
+      ),
+    );
     return;
   }
   const plot = stage.appendChild(el("div", { class: "plot" }));
   const draw = async () => {
     const rows = sampled(state.rows, MOST_SPACE_POINTS);
-    const part = rows.length < state.rows.length ? `; ${grouped(rows.length)} of the plans in view` : "";
+    const part =
+      rows.length < state.rows.length ? `; ${grouped(rows.length)} of the plans in view` : "";
     fill(caption, `Drag to turn${part}`);
     const first = !plot.data;
     const config = { displayModeBar: false, responsive: true, scrollZoom: false };
@@ -37,7 +43,7 @@ function chooseOnClick(plot, state) {
 
 function spaceTraces(front, state, rows) {
   const axes = front.objectives;
-  const marks = state.marks.filter((mark) => mark.row !== null).map((mark) => mark.row);
+  const marks = [...new Set(state.marks.map((mark) => mark.row))].filter((row) => row !== null);
   const points = (shown, marker) => ({
     ...atRows(axes, shown),
     customdata: shown,
@@ -53,13 +59,20 @@ function spaceTraces(front, state, rows) {
     color: rows.map((row) => axes[2].values[row]),
     cmin: axes[2].low,
     cmax: axes[2].high,
-    colorscale: RAMP.map((_, at) => at / (RAMP.length - 1)).map((place) => [place, rampColour(place)]),
+    colorscale: RAMP.map((_, at) => at / (RAMP.length - 1)).map((place) => [
+      place,
+      rampColour(place),
+    ]),
   });
   return [
     cloud,
     ...layerTraces(state, axes, 5),
-    points(marks, { size: 5, color: "#f5b800", symbol: "diamond", line: { color: INK, width: 1 } }),
-    points([state.chosen], { size: 7, color: "#d1242f" }),
+    {
+      ...points(marks, { size: 4, color: GOLD, symbol: "diamond", line: { color: INK, width: 1 } }),
+      mode: "markers+text",
+      text: marks.map((row) => plotlyText(state.labelsOf(row).join(", "))),
+    },
+    points([state.chosen], { size: 8, color: RED }),
   ].map((trace) => ({ ...trace, type: "scatter3d" }));
 }
 
@@ -70,7 +83,7 @@ function spaceLayout(front) {
     nticks: 5,
     showspikes: false,
   }));
-  const camera = { eye: { x: 1.55, y: -1.35, z: 0.6 }, center: { x: 0, y: 0, z: -0.2 } };
+  const camera = { eye: { x: 1.2, y: 1.45, z: 0.75 }, center: { x: 0, y: 0, z: -0.22 } };
   return {
     scene: { xaxis, yaxis, zaxis, camera, aspectmode: "cube" },
     margin: { l: 0, r: 0, t: 0, b: 0 },

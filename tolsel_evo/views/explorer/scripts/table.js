@@ -15,7 +15,8 @@ function showTable(front, state) {
 
   function header(column, at) {
     const order = column === sortedBy && (direction > 0 ? "ascending" : "descending");
-    const sort = column.key && button({ id: `sort-${at}`, onclick: () => sortBy(column) }, column.heading);
+    const sort =
+      column.key && button({ id: `sort-${at}`, onclick: () => sortBy(column) }, column.heading);
     return el("th", { class: column.kind, "aria-sort": order }, sort || column.heading);
   }
 
@@ -27,7 +28,11 @@ function showTable(front, state) {
       onclick: () => state.choose(row),
       onkeydown: ({ key }) => key === "Enter" && state.choose(row),
     };
-    return el("tr", attributes, columns.map(({ kind, text }) => el("td", { class: kind }, text(row))));
+    return el(
+      "tr",
+      attributes,
+      columns.map(({ kind, text }) => el("td", { class: kind }, text(row))),
+    );
   }
 
   function draw({ toChosen } = {}) {
@@ -52,7 +57,10 @@ function showTable(front, state) {
   };
   [byId("previous").onclick, byId("next").onclick] = [turn(-1), turn(1)];
   state.on(["chosen"], () => draw({ toChosen: true }));
-  state.on(["limits"], settled(() => draw({ toChosen: true }), 120));
+  state.on(
+    ["limits"],
+    settled(() => draw({ toChosen: true }), 120),
+  );
 }
 
 function tableColumns(front, state) {

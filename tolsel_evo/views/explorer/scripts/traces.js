@@ -1,14 +1,23 @@
 // What the flat plots and the 3-D view share: the colour ramp, and the traces over the points.
 
 const INK = "#1b2733";
+const GOLD = "#f5b800";
+const RED = "#d1242f";
 const FONT = { family: "system-ui, sans-serif", size: 11, color: INK };
-const RAMP = [[16, 42, 110], [22, 108, 178], [62, 168, 200], [150, 214, 190]];
+const RAMP = [
+  [16, 42, 110],
+  [22, 108, 178],
+  [62, 168, 200],
+  [150, 214, 190],
+];
 
 /** The colour of a place from 0 to 1. */
 function rampColour(place) {
   const scaled = place * (RAMP.length - 1);
   const at = Math.min(Math.floor(scaled), RAMP.length - 2);
-  const mixed = RAMP[at].map((part, k) => Math.round(part + (RAMP[at + 1][k] - part) * (scaled - at)));
+  const mixed = RAMP[at].map((part, k) =>
+    Math.round(part + (RAMP[at + 1][k] - part) * (scaled - at)),
+  );
   return `rgb(${mixed.join(",")})`;
 }
 
@@ -50,7 +59,12 @@ const atRows = (axes, rows) => coordinates(axes, ({ values }) => rows.map((row) 
 function layerTraces(state, axes, size) {
   return state.layers.map(({ column, colour, symbol }) => {
     const points = coordinates(axes, column);
-    const marker = { color: colour, symbol, size: points.x.length > 150 ? 0.6 * size : size };
+    const marker = {
+      color: colour,
+      symbol,
+      size: points.x.length > 150 ? 0.6 * size : size,
+      line: { color: colour, width: symbol.endsWith("open") ? 1.5 : 0 },
+    };
     return { ...points, mode: "markers", marker, hoverinfo: "skip" };
   });
 }
