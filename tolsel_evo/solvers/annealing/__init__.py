@@ -1,0 +1,1 @@
+"""Simulated annealing, from DEAP's parts."""

@@ -1,0 +1,111 @@
+"""How our NSGA-II breeds: categorical operators on whole arrays, in place of pymoo's `Mating`."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.population import Population
+
+from tolsel_evo.model.numbers import Ints
+from tolsel_evo.solvers.search.batch import Batch, Draft
+from tolsel_evo.solvers.search.state import Search
+
+_MATES = 8
+_FROM_GAPS = 0.6
+_SWITCHING_SHARE = 0.08
+_LIVES_AFTER_SWITCH = 6
+_LIVES_IN_REPAIR = 1
+
+
+def population_of(search: Search, batch: Batch) -> Population:
+    """Scored plans as pymoo's individuals."""
+    scorer = search.scorer
+    scored = {"X": batch.plans, "F": scorer.values(batch.keys[:, : scorer.objectives])}
+    if len(scorer.limited):
+        scored["G"] = scorer.excess(batch.keys)
+    return Population.new(**scored, totals=np.hstack([batch.sums, batch.keys]))
+
+
+class ProcessMating(InfillCriterion):
+    """Offspring by uniform crossover or by mutation, none of them ever scored before.
+
+    A child that has just changed machines, or that breaks a limit, would die at once in NSGA-II's
+    survival. Such a child is *nursed*: it gets a few more generations of mutation first.
+    """
+
+    def __init__(self, search: Search, crossover: float, repair: bool) -> None:
+        super().__init__()
+        self._search, self._crossover, self._repair = search, crossover, repair
+        self._nursed = search.seeds.take(np.arange(0))
+        self._lives = np.zeros(0, dtype=np.int64)
+
+    def do(self, problem: Any, pop: Population, n_offsprings: int, **_: Any) -> Population:
+        search, rng = self._search, self._search.rng
+        members, standing = self._unpack(pop)
+        nursed, lives = self._nursed, self._lives
+        crossed = round((n_offsprings - len(nursed)) * self._crossover)
+        mutants = self._mutation_parents(members, standing, n_offsprings - len(nursed) - crossed)
+        mothers = members.take(self._tournament(standing, crossed))
+        parents = Batch.join(nursed, mutants, mothers)
+        draft, mutated = Draft(search.scorer, parents), np.arange(len(parents) - crossed)
+
+        switching = np.zeros(len(parents), dtype=bool)
+        if search.switches_machines:
+            switching[len(nursed) : len(mutated)] = rng.random(len(mutants)) < _SWITCHING_SHARE
+        search.mutate(draft, mutated, parents.keys[mutated], switching[mutated])
+        draft.replace(np.arange(len(mutated), len(parents)), self._cross(mothers, members))
+
+        rows = search.unseen(draft)
+        children = search.evaluate(draft, rows)
+        left = np.zeros(len(parents), dtype=np.int64)
+        if self._repair:
+            left[rows[(children.keys > search.scorer.bounds).any(axis=1)]] = _LIVES_IN_REPAIR
+        left[switching], left[: len(nursed)] = _LIVES_AFTER_SWITCH, lives - 1
+        self._nurse(parents, children, rows, left, n_offsprings // 2)
+        return population_of(search, children)
+
+    def _unpack(self, pop: Population) -> tuple[Batch, Ints]:
+        """The population as arrays, and each member's place in NSGA-II's crowded order."""
+        search = self._search
+        plans, totals = pop.get("X", "totals")
+        sums, keys = np.hsplit(totals, [search.scorer.terms.shape[1]])
+        violation = np.maximum(search.scorer.excess(keys), 0).sum(axis=1)
+        # pymoo ranks only the feasible, and leaves None on the others.
+        rank, crowding = (
+            np.nan_to_num(pop.get(name).astype(float)) for name in ("rank", "crowding")
+        )
+        standing = np.argsort(np.lexsort((-crowding, rank, violation)))
+        return Batch(plans, sums, keys, search.compass.facing(keys, search.rng)), standing
+
+    def _tournament(self, standing: Ints, count: int) -> Ints:
+        first, second = self._search.rng.integers(len(standing), size=(2, count))
+        return np.where(standing[first] < standing[second], first, second)
+
+    def _mutation_parents(self, members: Batch, standing: Ints, count: int) -> Batch:
+        from_gaps = self._search.at_gaps(round(count * _FROM_GAPS))
+        winners = members.take(self._tournament(standing, count - len(from_gaps or ())))
+        return Batch.join(winners, from_gaps) if from_gaps else winners
+
+    def _cross(self, mothers: Batch, members: Batch) -> Ints:
+        """Each gene from either parent. The father is near on the front, where genes mix well."""
+        scorer, rng = self._search.scorer, self._search.rng
+        suitors = rng.integers(len(members), size=(len(mothers), _MATES))
+        apart = (members.keys[suitors] - mothers.keys[:, None])[..., : scorer.objectives]
+        spread = np.maximum(np.ptp(members.keys[:, : scorer.objectives], axis=0), 1)
+        distance = np.abs(apart / spread).sum(axis=2)
+        nearest = np.where(distance > 0, distance, np.inf).argmin(axis=1)
+        fathers = members.plans[suitors[np.arange(len(mothers)), nearest]]
+        return np.where(rng.random(fathers.shape) < 0.5, mothers.plans, fathers)
+
+    def _nurse(self, parents: Batch, children: Batch, rows: Ints, lives: Ints, most: int) -> None:
+        """Carry on from each child that has lives left, or from its nursed parent if that is better."""
+        energy = self._search.compass.energy
+        worse = (energy(children) > energy(parents)[rows]) & (rows < len(self._nursed))
+        source = np.arange(len(parents))
+        source[rows[~worse]] = len(parents) + np.flatnonzero(~worse)
+        living = np.flatnonzero(lives > 0)
+        living = living[np.argsort(-lives[living], kind="stable")][:most]
+        self._nursed, self._lives = (
+            Batch.join(parents, children).take(source[living]),
+            lives[living],
+        )
