@@ -1,0 +1,144 @@
+"""How close a front comes to a reference front.
+
+Each objective is scaled so that the reference's best is 0 and its worst is 1. Where those are
+equal, it is divided by its range over all plans, or by 1 if that is zero.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from tolsel_evo.model.errors import InputError
+from tolsel_evo.model.front import Front
+from tolsel_evo.model.numbers import Bools, Floats
+from tolsel_evo.model.problem import Problem
+
+INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "coverage")
+"""Each is a method of `Reference`."""
+
+MAXIMISED = ("hypervolume_ratio", "coverage")
+REFERENCE_POINT = 1.1
+
+# Volumes are added up in an order that depends on the input. Equal ones must still tie.
+_PLACES = 12
+
+
+def hypervolume_ratio(front: Front, reference: Front) -> float:
+    """The volume that `front` dominates, up to 1.1 in each scaled objective, over the reference's.
+
+    1 is best, and an empty front scores 0. O(n log n).
+    """
+    return _reference(front, reference).hypervolume_ratio(front.points)
+
+
+def coverage(front: Front, reference: Front) -> float:
+    """The share of the reference's points that `front` has: the "efficiency" of Lee (2002).
+
+    1 is best, and an empty front scores 0.
+    """
+    return _reference(front, reference).coverage(front.points)
+
+
+def igd_plus(front: Front, reference: Front) -> float:
+    """The mean scaled distance from a reference point to the region that `front` dominates.
+
+    0 is best, and an empty front scores infinity. O(n m).
+    """
+    return _reference(front, reference).igd_plus(front.points)
+
+
+def epsilon(front: Front, reference: Front) -> float:
+    """The least scaled shift, in all objectives, that makes `front` cover the whole reference.
+
+    0 is best, and an empty front scores infinity. O(n m).
+    """
+    return _reference(front, reference).epsilon(front.points)
+
+
+def objective_ranges(problem: Problem) -> tuple[float, ...]:
+    """Each objective's range over all plans, in the table's units."""
+    criteria = map(problem.criterion, problem.objectives)
+    return tuple(float(np.ptp(c.values(np.array([c.low, c.high])))) for c in criteria)
+
+
+def found_in(points: Floats, among: Floats) -> Bools:
+    """(count,): which rows of `points` are also rows of `among`."""
+    known = set(map(tuple, among.tolist()))
+    return np.array([row in known for row in map(tuple, points.tolist())], dtype=bool)
+
+
+class Reference:
+    """A reference front with its scale. All points are (count, objectives), in the table's units.
+
+    `ranges` are those of `objective_ranges`.
+    """
+
+    def __init__(self, points: Floats, ranges: Sequence[float]) -> None:
+        self.points, self._ranges = points, np.array(ranges)
+
+    def hypervolume_ratio(self, points: Floats) -> float:
+        """Dominated and repeated points do no harm."""
+        return round(self._volume(points) / self._whole_volume, _PLACES) if len(points) else 0.0
+
+    def coverage(self, points: Floats) -> float:
+        return float(found_in(self.points, points).mean()) if len(points) else 0.0
+
+    def igd_plus(self, points: Floats) -> float:
+        import moocore
+
+        if not len(points):
+            return math.inf
+        # The work is quadratic, and a reference point that was found adds nothing.
+        missed = self.points[~found_in(self.points, points)]
+        if not len(missed):
+            return 0.0
+        mean = moocore.igd_plus(self._scaled(points), ref=self._scaled(missed))
+        return round(mean * len(missed) / len(self.points), _PLACES)
+
+    def epsilon(self, points: Floats) -> float:
+        import moocore
+
+        if not len(points):
+            return math.inf
+        shift = moocore.epsilon_additive(self._scaled(points), ref=self._scaled(self.points))
+        return round(shift, _PLACES)
+
+    @cached_property
+    def _whole_volume(self) -> float:
+        return self._volume(self.points)
+
+    @cached_property
+    def _scale(self) -> tuple[Floats, Floats]:
+        best, widths = self.points.min(axis=0), np.ptp(self.points, axis=0)
+        return best, np.where(widths > 0, widths, np.where(self._ranges > 0, self._ranges, 1.0))
+
+    def _scaled(self, points: Floats) -> Floats:
+        best, widths = self._scale
+        scaled = (points - best) / widths
+        # moocore lets NaN through, and can crash on infinity.
+        if not np.isfinite(scaled).all():
+            raise InputError("a front has a value that is not finite; pass only scored plans")
+        return scaled
+
+    def _volume(self, points: Floats) -> float:
+        import moocore
+
+        scaled = self._scaled(points)
+        return moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], REFERENCE_POINT))
+
+
+def _reference(front: Front, reference: Front) -> Reference:
+    for each in (front, reference):
+        if not isinstance(each, Front):
+            raise InputError(f"indicators take fronts, not {type(each).__name__}; use result.front")
+    ours, theirs = front.problem.objectives, reference.problem.objectives
+    if ours != theirs:
+        raise InputError(
+            f"the front minimises {', '.join(ours)} and the reference {', '.join(theirs)}; "
+            "solve both with the same objectives, in the same order"
+        )
+    if len(front) and not len(reference):
+        raise InputError("the reference front is empty; pass the front first, then the reference")
+    return Reference(reference.points, objective_ranges(reference.problem))

@@ -1,0 +1,179 @@
+"""The keys of an experiment file, and plain words for what is wrong with them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from tolsel_evo.lab.experiment import FigureFormat
+from tolsel_evo.model.errors import InputError, TolselError, unknown
+
+DEFAULT_SEEDS = 10
+REFERENCE_SECONDS = 300.0
+
+Item = TypeVar("Item")
+_listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+Sweep = Annotated[list[Item], _listed, Field(min_length=1)]
+"""One value, or a list of values to try."""
+
+Name = Annotated[str, Field(min_length=1)]
+Count = Annotated[
+    int,
+    # TOML reads 2e4 as a float.
+    BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v),
+    Field(ge=1),
+]
+Seeds = Annotated[Count, Field(le=100_000)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Names = Annotated[
+    list[str],
+    BeforeValidator(lambda v: [n.strip() for n in v.split(",")] if isinstance(v, str) else v),
+]
+ModelName = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int) else v)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+
+class BudgetKeys(Keys):
+    evaluations: Sweep[Count] | None = None
+    seconds: Sweep[Positive] | None = None
+
+
+class TopKeys(BudgetKeys):
+    name: Name | None = None
+    about: str = ""
+    seeds: Seeds = DEFAULT_SEEDS
+    figures: Annotated[list[FigureFormat], _listed] = ["svg", "pdf"]
+    reference: Any = None
+    problem: Any = None
+    solver: Any = None
+
+
+class ReferenceKeys(Keys):
+    exact: bool = True
+    seconds: Positive = REFERENCE_SECONDS
+    memory: Positive | None = None
+
+
+class SolverKeys(BudgetKeys):
+    """Every other key is one of the solver's options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Name
+    label: Name | None = None
+    seeds: Seeds | None = None
+
+
+class GenerateKeys(Keys):
+    dimensions: Sweep[Count]
+    family: Sweep[str] = ["additive"]
+    seed: Sweep[Annotated[int, Field(ge=0)]] = [0]
+
+
+class SliceKeys(Keys):
+    label: Name | None = None
+    model: ModelName | None = None
+    minimize: Names | None = None
+    limits: dict[str, Any] | None = None
+
+
+class ProblemKeys(Keys):
+    source: Sweep[Name] | None = None
+    generate: GenerateKeys | None = None
+    label: Name | None = None
+    model: Sweep[ModelName] | None = None
+    stack: Sweep[str] | None = None
+    minimize: Names | None = None
+    limits: dict[str, Any] | None = None
+    fix: dict[str, str] | None = None
+    without: Annotated[list[str], _listed] | None = None
+    steps: Count | None = None
+    sheet: str | None = None
+    columns: dict[str, str] | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    series: Name | None = None
+    published: bool = False
+    slices: list[SliceKeys] = []
+
+
+_NESTED: dict[object, type[Keys]] = {"generate": GenerateKeys, "slices": SliceKeys}
+_CURES = {
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "finite_number": "a number",
+    "string_type": "text in quotes",
+    "string_too_short": "some text",
+    "bool_type": "true or false",
+    "list_type": "a list in square brackets",
+    "too_short": "at least one value",
+    "dict_type": "a table, as in { key = 1 }",
+    "model_type": "a table, as in { key = 1 }",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "{ge} or more",
+    "less_than_equal": "{le:,} or less",
+    "literal_error": "{expected}",
+}
+
+Kind = TypeVar("Kind", bound=Keys)
+
+
+class Faults:
+    """Collects what is wrong with a config, so that all of it is told in one go."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def add(self, place: str, message: object) -> None:
+        self._found[f"{place}: {message}" if place else str(message)] = None
+
+    @contextmanager
+    def caught(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except TolselError as error:
+            self.add(place, error)
+
+    def checked(self, kind: type[Kind], given: Mapping[str, Any], place: str) -> Kind | None:
+        """The keys without the faulty ones, so that the rest can be checked further."""
+        try:
+            return kind.model_validate(given)
+        except ValidationError as invalid:
+            errors = invalid.errors()
+        for error in errors:
+            self.add(place, _message(kind, error))
+        bad = {error["loc"][0] for error in errors}
+        if bad & {"source", "generate"} or any(error["type"] == "missing" for error in errors):
+            return None
+        try:
+            return kind.model_validate({k: v for k, v in given.items() if k not in bad})
+        except ValidationError:
+            return None
+
+    def settle(self, place: object) -> None:
+        """Raise an error that names every fault, if there are any."""
+        found = list(self._found)
+        if len(found) == 1:
+            raise InputError(f"{place}: {found[0]}" if place else found[0])
+        if found:
+            opening = f"{place} has" if place else "there are"
+            raise InputError("\n  ".join([f"{opening} {len(found)} faults:", *found]))
+
+
+def _message(kind: type[Keys], error: Any) -> str:
+    path = [part for part in error["loc"] if isinstance(part, str)]
+    if error["type"] == "extra_forbidden":
+        owner = _NESTED[path[0]] if len(path) > 1 else kind
+        return str(unknown("key", path[-1], owner.model_fields, ".".join(path[:-1])))
+    key = ".".join(path)
+    if error["type"] == "missing":
+        return f"{key} is missing; add it"
+    value = error["input"]
+    shown = f'"{value}"' if isinstance(value, str) else str(value).lower()
+    if error["type"] in _CURES:
+        return f"{key} is {shown}; enter {_CURES[error['type']].format(**error.get('ctx', {}))}"
+    return f"{key} is {shown}; {error['msg'].lower()}"

@@ -1,0 +1,1 @@
+"""An experiment's results as words, tables, figures and one page."""

@@ -1,0 +1,184 @@
+"""The tables that compare solvers: on one problem, and over all of them."""
+
+from collections import Counter
+from dataclasses import replace
+
+from tolsel_evo.lab.comparison import BETTER, WORSE, Duel
+from tolsel_evo.lab.indicators import INDICATORS, MAXIMISED
+from tolsel_evo.lab.measures import ProblemResults, Sample
+from tolsel_evo.lab.statistics import ALPHA
+from tolsel_evo.views.report.study import OVERALL, Study, points_found
+from tolsel_evo.views.report.table import (
+    ABSENT,
+    TITLES,
+    Cell,
+    Table,
+    counted,
+    listed,
+    problem_cell,
+    reference_note,
+    small_text,
+    value_text,
+)
+
+_CUT_SHORT = " * marks a solver that a cap or budget cut short."
+_TONES = ((1, "whole"), (0.999, "near"), (0.99, "close"), (0.9, "fair"))
+
+
+def summary_table(results: ProblemResults, stem: str) -> Table:
+    names = (*INDICATORS, "points", "evaluations", "seconds")
+    columns = [_cells(list(results.samples.values()), name) for name in names]
+    rows: list[list[Cell | str]] = [
+        [
+            label + (" *" if sample.truncated else ""),
+            f"{len(sample.runs):,}" + (f" ({sample.empty:,} empty)" if sample.empty else ""),
+            *cells,
+        ]
+        for (label, sample), *cells in zip(results.samples.items(), *columns, strict=True)
+    ]
+    cut = _CUT_SHORT if any(sample.truncated for sample in results.samples.values()) else ""
+    return Table(
+        f"{stem}-summary",
+        f"{problem_cell(results)}: {counted(len(results.reference), 'reference point')} "
+        f"in {listed(results.problem.objectives)}",
+        "Medians, with the interquartile range in brackets. Hypervolume ratio and coverage are "
+        f"best at 1, IGD+ and epsilon at 0.{cut} {reference_note([results])}",
+        ["solver", "runs", *(TITLES[name] for name in names)],
+        rows,
+    )
+
+
+def duel_table(results: ProblemResults, duels: list[Duel], stem: str) -> Table:
+    rows: list[list[Cell | str]] = [
+        [
+            duel.first,
+            duel.second,
+            Cell(duel.verdict, tone=duel.verdict if duel.verdict in (BETTER, WORSE) else ""),
+            duel.test,
+            f"{duel.a12:.2f}",
+            *(ABSENT if p is None else small_text(p) for p in (duel.p, duel.adjusted_p)),
+        ]
+        for duel in duels
+    ]
+    return Table(
+        f"{stem}-pairs",
+        f"{problem_cell(results)}: hypervolume ratio, pair by pair",
+        "A12 is the chance that a run of the first is the better. Tests are two-sided, and a "
+        f"verdict needs Holm's p under {ALPHA}. {reference_note([results])}",
+        ["first", "second", "the first is", "test", "A12", "p", "Holm's p"],
+        rows,
+        left=(0, 1, 2, 3),
+    )
+
+
+def matrix_table(study: Study, name: str) -> Table:
+    """One of `TITLES` for each problem and solver."""
+    rows: list[list[Cell | str]] = []
+    for each in study.solved:
+        cells = dict(zip(each.samples, _cells(list(each.samples.values()), name), strict=True))
+        for label in (label for label, sample in each.samples.items() if sample.truncated):
+            cells[label] = replace(cells[label], text=f"{cells[label].text} *")
+        rows.append([problem_cell(each), *(cells.get(label, ABSENT) for label in study.solvers)])
+    cut = any(sample.truncated for each in study.solved for sample in each.samples.values())
+    best = "" if name not in INDICATORS else f" {int(name in MAXIMISED)} is best."
+    spread = ", with the interquartile range in brackets" if name in INDICATORS else ""
+    return Table(
+        f"{OVERALL}-{name.replace('_', '-')}",
+        f"{TITLES[name][0].upper()}{TITLES[name][1:]} by problem",
+        f"Medians over seeds{spread}.{best}{_CUT_SHORT if cut else ''} "
+        + reference_note(study.solved),
+        ["problem", *study.solvers],
+        rows,
+    )
+
+
+def ranking_table(study: Study) -> Table:
+    ranking = study.ranking
+    ranks = dict(zip(ranking.solvers, ranking.friedman.mean_ranks, strict=True)) if ranking else {}
+    rows: list[list[Cell | str]] = []
+    for label in dict.fromkeys([*ranks, *study.solvers]):
+        samples = study.samples(label)
+        ratios = [study.typical(label), min(sample.median() for _, sample in samples)]
+        found = sum(points_found(each, sample) for each, sample in samples)
+        whole = sum(sample.median("coverage") == 1 for _, sample in samples)
+        rank = ranks.get(label)
+        rows.append(
+            [
+                label + (" *" if any(sample.truncated for _, sample in samples) else ""),
+                Cell(f"{rank:.2f}", best=rank == min(ranks.values())) if rank else ABSENT,
+                *(Cell(value_text("hypervolume_ratio", r), tone=_tone(r)) for r in ratios),
+                f"{whole} of {len(samples)}",
+                f"{found:,} of {sum(len(each.reference) for each, _ in samples):,}",
+                *(value_text(n, study.typical(label, n)) for n in ("evaluations", "seconds")),
+            ]
+        )
+    cut = _CUT_SHORT if any(str(row[0]).endswith(" *") for row in rows) else ""
+    headers = ["solver", "mean rank", "median ratio", "worst ratio", "whole fronts", "points found"]
+    return Table(
+        f"{OVERALL}-ranking",
+        f"Solvers over {counted(len(study.solved), 'problem')}",
+        "Each problem counts by its median over seeds. Ranks (1 is best) and ratios are of "
+        f"hypervolume.{_friedman_note(study)}{cut} {reference_note(study.solved)}",
+        [*headers, "evaluations", "seconds"],
+        rows,
+    )
+
+
+def wins_table(study: Study) -> Table:
+    wins: Counter[tuple[str, str]] = Counter()
+    for duel in (duel for duels in study.duels.values() for duel in duels):
+        wins[duel.first, duel.second] += duel.verdict == BETTER
+        wins[duel.second, duel.first] += duel.verdict == WORSE
+
+    def cell(a: str, b: str) -> Cell:
+        won, lost = wins[a, b], wins[b, a]
+        tone = BETTER if won > lost else WORSE if lost > won else ""
+        return Cell("" if a == b else f"{won} : {lost}", tone=tone)
+
+    return Table(
+        f"{OVERALL}-wins",
+        "Wins and losses",
+        "On how many problems the row's solver had the better hypervolume ratio, and the worse. "
+        f"Where a solver is stochastic, only differences with Holm's p under {ALPHA} count. "
+        + reference_note(study.solved),
+        ["solver", *study.solvers],
+        [[a, *(cell(a, b) for b in study.solvers)] for a in study.solvers],
+    )
+
+
+def _friedman_note(study: Study) -> str:
+    if study.ranking is None:
+        return ""
+    test, shared = study.ranking.friedman, len(study.ranking.problems)
+    note = ""
+    if shared < len(study.solved):
+        note = f" Ranks cover the {counted(shared, 'problem')} that every ranked solver ran."
+    if test.p is None:
+        return f"{note} There are too few problems for Friedman's test."
+    return (
+        f"{note} Friedman's test: chi-squared {test.statistic:.1f}, "
+        f"{counted(len(test.mean_ranks) - 1, 'degree')} of freedom, p = {small_text(test.p)}; "
+        f"Nemenyi's critical difference is {test.critical_difference:.2f}."
+    )
+
+
+def _cells(samples: list[Sample], name: str) -> list[Cell]:
+    """Each sample's median and, for an indicator, its spread, with the best marked."""
+    spreads = [sample.quartiles(name) for sample in samples]
+    if name not in INDICATORS:
+        return [Cell(value_text(name, each.median)) for each in spreads]
+    medians = [each.median for each in spreads]
+    best = (max if name in MAXIMISED else min)(medians, default=None)
+    return [
+        Cell(
+            value_text(name, each.median),
+            small_text(each.width) if len(sample.runs) > 1 else "",
+            best=each.median == best and len(set(medians)) > 1,
+            tone=_tone(each.median) if name == "hypervolume_ratio" else "",
+        )
+        for sample, each in zip(samples, spreads, strict=True)
+    ]
+
+
+def _tone(ratio: float) -> str:
+    return next((tone for least, tone in _TONES if ratio >= least), "poor")

@@ -1,0 +1,104 @@
+"""Which figures a study has, and how each becomes files."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tolsel_evo.lab.measures import ProblemResults
+from tolsel_evo.lab.naming import digest
+from tolsel_evo.views.figures import figure, save
+from tolsel_evo.views.report.axes import looks_of
+from tolsel_evo.views.report.front_figures import draw_attainment, draw_fronts, draw_slices
+from tolsel_evo.views.report.ratio_figures import (
+    draw_boxes,
+    draw_progress,
+    draw_ranking,
+    draw_series,
+)
+from tolsel_evo.views.report.study import OVERALL, Study, safe_name
+
+_STRETCHED = "The ratio's axis is stretched toward 1."
+_CAPTIONS = {
+    "fronts": "Each solver's median run over the reference front, with the points that it found.",
+    "slices": "The reference front: what each slice shows of it, and what they all hide.",
+    "progress": "Hypervolume ratio as the runs go on: the median, in a band between the quartiles. "
+    f"A marker is the end. {_STRETCHED}",
+    "boxes": f"Final hypervolume ratio: quartiles, extremes and each run. {_STRETCHED}",
+    "attainment": "Attainment: a line is what half of the runs reach, and its band goes from what "
+    "the best run reaches to what all do.",
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`paint(figure, *arguments)` draws it. `stamp` changes whenever what it shows does."""
+
+    name: str
+    caption: str
+    stamp: str
+    paint: Callable[..., None]
+    arguments: tuple[Any, ...]
+
+
+def problem_drawings(study: Study, results: ProblemResults) -> list[Drawing]:
+    """The most telling comes first."""
+    if not len(results.reference) or not results.samples:
+        return []
+    painters: dict[str, Callable[..., None]] = {"boxes": draw_boxes, "progress": draw_progress}
+    if len(results.problem.objectives) > 1:
+        painters = {
+            "fronts": draw_fronts,
+            **({"slices": draw_slices} if results.problem.slices else {}),
+            "progress": draw_progress,
+            "boxes": draw_boxes,
+            "attainment": draw_attainment,
+        }
+    stem, looks = study.stems[results.problem.label], looks_of(study.experiment)
+    stamp = digest(results.stamp, results.problem.model_dump(), looks)
+    return [
+        Drawing(f"{stem}-{kind}", _CAPTIONS[kind], stamp, paint, (results, looks))
+        for kind, paint in painters.items()
+    ]
+
+
+def ranking_drawings(study: Study) -> list[Drawing]:
+    ranking = study.ranking
+    if ranking is None or len(ranking.problems) < 2:
+        return []
+    arguments = (ranking.solvers, ranking.friedman, looks_of(study.experiment))
+    caption = f"Mean rank by hypervolume ratio over {len(ranking.problems)} problems."
+    return [Drawing(f"{OVERALL}-ranking", caption, digest(arguments), draw_ranking, arguments)]
+
+
+def series_drawings(study: Study) -> list[Drawing]:
+    looks = looks_of(study.experiment)
+    return [
+        Drawing(
+            f"{OVERALL}-series-{number}-{safe_name(name)}".rstrip("-"),
+            f"The {name} problems: median quality and cost against size. {_STRETCHED}",
+            digest([each.stamp for each in series], looks),
+            draw_series,
+            (series, looks),
+        )
+        for number, (name, series) in enumerate(study.series.items(), 1)
+    ]
+
+
+def draw(job: tuple[Drawing, Sequence[Path]]) -> None:
+    """Draw once, and save to each path."""
+    import matplotlib
+
+    drawing, paths = job
+    # Text stays text in SVG: it can be searched, and the browser has fonts for any script.
+    as_text = matplotlib.rc_context({"svg.fonttype": "none"})
+    with figure(1, 1) as drawn, as_text, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawing.paint(drawn, *drawing.arguments)
+        # Laying out takes longer than saving, so it is done once for all formats.
+        if layout := drawn.get_layout_engine():
+            layout.execute(drawn)
+        drawn.set_layout_engine(None)
+        for path in paths:
+            save(drawn, path)

@@ -1,0 +1,135 @@
+"""Figures in the space of the objectives: fronts, attainment surfaces and slices."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tolsel_evo.lab.attainment import attainment
+from tolsel_evo.lab.indicators import found_in
+from tolsel_evo.lab.measures import ProblemResults
+from tolsel_evo.lab.slices import hidden, shown_by
+from tolsel_evo.model.front import nondominated
+from tolsel_evo.model.numbers import Floats
+from tolsel_evo.views.report.axes import GREY, Looks, label_text, legend, objective_label, panels
+from tolsel_evo.views.report.published_tables import printed_points
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_COLUMNS = 5
+_MOST_MARKERS = 300
+"""More points than this are drawn as small dots in a picture, which keeps the file small."""
+_MOST_STEPS = 600
+
+
+def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+    """A panel a solver, since good ones would hide each other. Three objectives take two rows."""
+    others = range(1, len(results.problem.objectives))
+    bands = math.ceil(len(results.samples) / _MOST_COLUMNS)
+    columns = math.ceil(len(results.samples) / bands)
+    width = 1.85 if columns > 2 else 2.8
+    grid = panels(
+        drawn, bands * len(others), columns, width, 0.95 * width, sharex=True, sharey="row"
+    )
+    printed, handles = printed_points(results), {}
+    for at, (label, sample) in enumerate(results.samples.items()):
+        band, column = divmod(at, columns)
+        points = sample.median_run.points()
+        cell = grid[band * len(others) :, column]
+        found = int(found_in(results.reference, points).sum())
+        cell[0].set_title(f"{label_text(label)}\n{found:,} of {len(results.reference):,}", size=9)
+        for axes, other in zip(cell, others, strict=False):
+            view, crowd = [0, other], len(results.reference)
+            handles[_reference_label(results)] = _dots(axes, results.reference[:, view], crowd)
+            _dots(axes, points[:, view], crowd, looks[label].colour)
+            if sample.solver.name in printed:
+                x, y = zip(*printed[sample.solver.name], strict=True)
+                (handles["published"],) = axes.plot(x, y, "s", ms=8, mfc="none", mec="k", mew=0.5)
+            axes.locator_params(nbins=4)
+            if column == 0:
+                axes.set_ylabel(objective_label(results.problem, other))
+    for at in range(len(results.samples), bands * columns):
+        for axes in grid[-len(others) :, at % columns]:
+            axes.set_visible(False)
+    for axes in grid[-1]:
+        axes.set_xlabel(objective_label(results.problem, 0))
+    legend(drawn, handles)
+
+
+def draw_attainment(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+    """What half of a solver's runs reach, in a band from what the best does to what all do."""
+    views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
+    (grid,) = panels(drawn, 1, len(views), 3.0 if len(views) > 1 else 4.6, 2.4)
+    fronts = {label: [run.points() for run in s.runs] for label, s in results.samples.items()}
+    handles = {}
+    for axes, view in zip(grid, views, strict=True):
+        seen: Any = results.reference[:, view]
+        seen = seen[nondominated(seen)]
+        levels = {k: attainment([each[:, view] for each in runs]) for k, runs in fronts.items()}
+        every = np.concatenate([seen, *(level for each in levels.values() for level in each)])
+        low, high = every.min(axis=0), every.max(axis=0)
+        margin = 0.05 * np.where(high > low, high - low, np.abs(high) + (high == 0))
+        far = high + 2 * margin
+        x = np.unique([*every[:, 0], far[0]])
+        x = x if len(x) <= _MOST_STEPS else np.linspace(x[0], x[-1], _MOST_STEPS)
+        x = np.r_[x[0] - margin[0] / 1000, x]
+        for at, (label, level) in enumerate(levels.items()):
+            best, median, worst = (_heights(each, x, far[1]) for each in level)
+            colour, _, dash = looks[label]
+            if (best != worst).any():
+                axes.fill_between(x, best, worst, step="post", color=colour, alpha=0.18, lw=0)
+            # Later lines are thinner, so that equal surfaces all show.
+            weight = 0.8 + 2.8 * (len(levels) - 1 - at) / max(len(levels), 4)
+            (handles[label],) = axes.step(x, median, dash, where="post", color=colour, lw=weight)
+        handles[_reference_label(results)] = _dots(axes, seen, len(seen), zorder=3)
+        axes.set_xlim(low[0] - margin[0], high[0] + margin[0])
+        axes.set_ylim(low[1] - margin[1], high[1] + margin[1])
+        _label(axes, results, view)
+    legend(drawn, handles)
+
+
+def draw_slices(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+    """The reference front, with the points that each slice shows. Colour is kept for solvers."""
+    views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
+    (grid,) = panels(drawn, 1, len(views), 3.0, 2.4)
+    points, unseen, handles = results.reference, hidden(results), {}
+    for axes, view in zip(grid, views, strict=True):
+        label = f"hidden ({unseen.sum():,})"
+        handles[label] = _dots(axes, points[unseen][:, view], len(points), GREY)
+        for each, marker in zip(results.problem.slices, itertools.cycle("sx^+"), strict=False):
+            x, y = points[shown_by(results, each)][:, view].T
+            label = f"in {each.label} ({len(x):,})"
+            (handles[label],) = axes.plot(x, y, marker, ms=5, mfc="none", mec="k", mew=0.8)
+        _label(axes, results, view)
+    legend(drawn, handles)
+
+
+def _dots(axes: Any, points: Floats, crowd: int, colour: str | None = None, **style: Any) -> Any:
+    """Filled dots in a colour, or the reference's grey rings."""
+    many = max(crowd, len(points)) > _MOST_MARKERS
+    if many:
+        style |= {"ms": 1.2 if colour else 2.2, "mew": 0, "color": colour or "#c4c4c4"}
+        style |= {"zorder": 2.1 if colour else 1.9}
+    elif colour:
+        style |= {"ms": 3.6, "mew": 0, "color": colour}
+    else:
+        style |= {"ms": 5, "mew": 0.7, "mfc": "none", "mec": GREY}
+    return axes.plot(*points.T, "o", rasterized=many, **style)[0]
+
+
+def _heights(surface: Floats, x: Floats, far: float) -> Floats:
+    """A staircase at each x; `far` before its first point."""
+    return np.r_[far, surface[:, 1]][np.searchsorted(surface[:, 0], x, side="right")]
+
+
+def _label(axes: Any, results: ProblemResults, view: Sequence[int]) -> None:
+    axes.set_xlabel(objective_label(results.problem, view[0]))
+    axes.set_ylabel(objective_label(results.problem, view[1]))
+    axes.locator_params(nbins=5)
+
+
+def _reference_label(results: ProblemResults) -> str:
+    return "exact front" if results.exact else results.reference_kind

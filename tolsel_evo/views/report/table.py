@@ -1,0 +1,109 @@
+"""A table of text, which the terminal, the page, LaTeX and CSV each set in their own way."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from tolsel_evo.lab.measures import ProblemResults
+from tolsel_evo.model.numbers import show
+from tolsel_evo.views.terminal import print_table, say
+
+TITLES = {
+    "hypervolume_ratio": "hypervolume ratio",
+    "igd_plus": "IGD+",
+    "epsilon": "epsilon",
+    "coverage": "coverage",
+    "evaluations": "evaluations",
+    "seconds": "seconds",
+    "points": "points",
+}
+ABSENT = "–"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`aside` is set smaller, in brackets. `tone` picks a background on the page."""
+
+    text: str
+    aside: str = ""
+    best: bool = False
+    tone: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.aside})" if self.aside else self.text
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is its file's stem. The columns in `left` hold words, and the rest numbers."""
+
+    name: str
+    title: str
+    note: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    left: Sequence[int] = (0,)
+
+    @property
+    def cells(self) -> list[list[Cell]]:
+        return [[c if isinstance(c, Cell) else Cell(c) for c in row] for row in self.rows]
+
+    def print(self) -> None:
+        say(self.title)
+        print_table(self.headers, self.rows, self.left)
+        say(wrapped(self.note))
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False, break_long_words=False)
+
+
+def value_text(name: str, value: float) -> str:
+    """A value of one of `TITLES`. A ratio reads 1 only if it is 1."""
+    if name in ("evaluations", "points"):
+        return f"{value:,.0f}"
+    if name == "seconds":
+        return show(value, 2)
+    if math.isinf(value):
+        return "inf"
+    if value in (0, 1):
+        return f"{value:.0f}"
+    if name in ("igd_plus", "epsilon"):
+        return small_text(value)
+    nines = -math.floor(math.log10(abs(1 - value)))
+    return f"{value:.{max(4 if name == 'hypervolume_ratio' else 3, nines)}f}"
+
+
+def small_text(value: float) -> str:
+    return f"{value:.1e}".replace("e-0", "e-") if 0 < abs(value) < 1e-4 else show(value, 2)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """`a, b and c`, shortened if it is long."""
+    items = list(names)
+    if len(items) > most:
+        items[most - 1 :] = [f"{len(items) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def problem_cell(results: ProblemResults) -> str:
+    """The label, with the mark that `reference_note` explains."""
+    return results.problem.label + ("" if results.exact else " †")
+
+
+def reference_note(results: Sequence[ProblemResults]) -> str:
+    """What the values were measured against. Every table ends with it."""
+    inexact = [each.problem.label for each in results if not each.exact]
+    if not inexact:
+        return "The reference is the exact front."
+    if len(inexact) == len(results):
+        return "The reference (†) is the best of all runs, not a proven front."
+    return (
+        f"The reference is the best of all runs for {listed(inexact)} (†), "
+        "and otherwise the exact front."
+    )
