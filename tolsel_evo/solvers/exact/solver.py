@@ -1,15 +1,19 @@
 """The whole front, by adding one dimension at a time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from tolsel_evo.model.errors import TooLargeError
-from tolsel_evo.model.front import Front, nondominated
+from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.exact.allowance import DEFAULT_MEMORY, Allowance, Exhausted
+from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
+from tolsel_evo.solvers.exact.epsilon import Spacing
+from tolsel_evo.solvers.exact.plain import plain_front
 from tolsel_evo.solvers.options import option
 
 
@@ -20,31 +24,59 @@ class Exact(Solver):
 
     @dataclass(frozen=True)
     class Options:
-        memory: float = option(4.0, "the most memory to use, in GiB", least=0.001)
+        epsilon: float = option(
+            0.0,
+            "above 0, a smaller front within this share of each objective's range of the true one",
+            least=0,
+            most=1,
+        )
+        memory: float = option(DEFAULT_MEMORY, "the most GiB for tables and plans", least=0.001)
 
     def refusal(self, problem: Problem) -> str | None:
-        if not all(each.monotone for each in problem.scorer.criteria):
-            return "a simulated stack is not a sum; use --solver enumerate, annealing or nsga2"
-        if any(getattr(each, "machines", ()) for each in problem.scorer.criteria):
-            return "set-ups are not sums over dimensions; use --solver milp or annealing"
-        return None
+        if all(each.monotone for each in problem.scorer.criteria):
+            return None
+        return (
+            "a simulated stack is not a sum over dimensions; use --solver enumerate, annealing "
+            "or nsga2, or a closed form such as --stack rss"
+        )
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        scorer = problem.scorer
-        tables = np.split(scorer.terms, scorer.starts[1:-1])
-        rest = sum(table.min(axis=0) for table in tables)
-        sums, links = np.zeros_like(scorer.terms[:1]), []
-        for table in tables:
-            if len(sums) * table.nbytes * 30 > self.options.memory * 2**30 or not budget.left:
-                raise TooLargeError(f"{problem.name} is too large for exact; use --solver nsga2")
-            rest = rest - table.min(axis=0)
-            sums = (sums[:, None] + table).reshape(-1, table.shape[1])
-            kept = np.flatnonzero(scorer.scores(sums + rest).feasible)
-            links.append(kept[nondominated(sums[kept])])
-            sums = sums[links[-1]]
-        keys = scorer.keys(sums)[:, : scorer.objectives]
-        at = best = nondominated(keys)
-        plans = np.empty((len(best), len(tables)), dtype=problem.plan_type)
-        for d in reversed(range(len(tables))):
-            at, plans[:, d] = np.divmod(links[d][at], len(tables[d]))
-        return budget.result(front=Front(problem, plans, keys[best]), exact=True)
+        return self.prove(problem, budget)
+
+    def prove(self, problem: Problem, budget: Budget, steps: float = math.inf) -> Result:
+        """`solve`, giving up after so many steps of work."""
+        epsilon = self.options.epsilon
+        smaller = "a larger --set epsilon" if epsilon else "--set epsilon=0.01 for a near front"
+        instead = f"{smaller}, or a metaheuristic (--solver annealing or nsga2)"
+        allowance = Allowance(budget, instead, self.options.memory, steps)
+        try:
+            front = _front(problem, allowance, epsilon)
+        except MemoryError:
+            reason = f"exact ran out of memory for the front of {problem.name}"
+            raise Exhausted(reason, f"use {instead}") from None
+        if not epsilon or not len(front):
+            return budget.result(front=front, exact=True)
+        note = (
+            f"not the whole front: every true point has a plan here that is worse by at most "
+            f"{epsilon:g} of each objective's range"
+        )
+        return budget.result(front=front, notes=(note,))
+
+
+def _front(problem: Problem, allowance: Allowance, epsilon: float) -> Front:
+    if (front := plain_front(problem, allowance)) is not None:
+        if epsilon and len(front):
+            return front.take(Spacing(problem.scorer, front.keys, epsilon).thinned(front.keys))
+        return front
+    if (machines := len(machine_columns(problem.scorer))) > MOST_MACHINES:
+        raise Exhausted(
+            f"exact takes {MOST_MACHINES} machines with set-ups in a problem of this size, and "
+            f"{problem.name} has {machines}",
+            "use --solver milp, or a metaheuristic (--solver annealing or nsga2)",
+        )
+    with allowance.budget.paused():
+        from tolsel_evo.solvers.exact.compiled import compiled_front
+
+        if problem.scorer.objectives > 2:
+            import moocore  # noqa: F401
+    return compiled_front(problem, allowance, epsilon)

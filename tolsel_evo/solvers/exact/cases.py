@@ -1,0 +1,130 @@
+"""Any closed-form problem as a few problems that are linear in the sums.
+
+Set-ups give a case for each set of open machines. A sum plus a root gives a case for each chord
+under the root. Every plan belongs to some case, whose linear form is at most the plan's keys.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tolsel_evo.model.criteria import SumPlusRoot, Total
+from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.model.scoring import Scorer
+
+MOST_MACHINES = 14
+_MOST_CHORDS = 32
+_MOST_CASES = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The plans made of some processes. Their keys are at least `form @ state + offset`.
+
+    rows: (processes allowed,), rows of the scorer's terms; dimension d's begin at `starts[d]`.
+    base: (scorer's columns,), the sums of a state of zeros, with the open machines counted.
+    form: (criteria, columns); offset: (criteria,).
+    """
+
+    rows: Ints
+    starts: Ints
+    base: Ints
+    form: Floats
+    offset: Floats
+
+
+def binding(scorer: Scorer) -> list[int]:
+    """The objectives, then the other criteria whose limit some plan may break."""
+    criteria = enumerate(scorer.criteria)
+    return [k for k, each in criteria if k < scorer.objectives or each.high > scorer.bounds[k]]
+
+
+def machine_columns(scorer: Scorer) -> dict[str, list[int]]:
+    """The columns that count each machine's processes, where its set-up matters."""
+    found: dict[str, list[int]] = {}
+    for k in binding(scorer):
+        if isinstance(criterion := scorer.criteria[k], Total):
+            for column, machine in enumerate(criterion.machines, scorer.columns[k].start + 1):
+                found.setdefault(machine, []).append(column)
+    return found
+
+
+class Layout:
+    """What a partial plan's *state* holds: the sums that matter, each counted from its least.
+
+    criteria: the scorer's binding criteria.
+    columns: the scorer's columns that a state holds, and `owners` the criterion of each.
+    terms: (processes, columns), none negative.
+    """
+
+    def __init__(self, scorer: Scorer, limited_first: bool = False) -> None:
+        self.scorer, self.criteria = scorer, binding(scorer)
+        self.machines = list(machine_columns(scorer).values())
+        self.roots = [k for k in self.criteria if isinstance(scorer.criteria[k], SumPlusRoot)]
+        order = sorted(self.criteria, key=lambda k: limited_first and k not in scorer.limited)
+        self.owners = [k for k in order for _ in range(1 + (k in self.roots))]
+        self.columns = [
+            scorer.columns[k].start + part for k in order for part in range(1 + (k in self.roots))
+        ]
+        terms = scorer.terms[:, self.columns]
+        least = np.minimum.reduceat(terms, scorer.starts[:-1])
+        self.terms = terms - least.repeat(scorer.sizes, axis=0)
+        self._least = least.sum(axis=0)
+
+    @property
+    def only_objectives(self) -> bool:
+        """A state is the objectives and no more, so the last states are the front."""
+        return len(self.columns) == self.scorer.objectives and not self.machines
+
+    def sums(self, case: Case, states: Ints) -> Ints:
+        """states: (count, columns) → the scorer's sums, with every open machine paid for."""
+        sums = np.tile(case.base, (len(states), 1))
+        sums[:, self.columns] += states
+        return sums
+
+    def cases(self) -> Iterator[Case]:
+        """Every case that has a plan, beginning with all machines open."""
+        scorer = self.scorer
+        room = (_MOST_CASES >> len(self.machines)) ** (1 / max(1, len(self.roots)))
+        pieces = max(1, min(int(room), _MOST_CHORDS))
+        chords = list(itertools.product(*(self._chords(k, pieces) for k in self.roots)))
+        uses = scorer.terms[:, [columns[0] for columns in self.machines]] > 0
+        for closed in itertools.product([False, True], repeat=len(self.machines)):
+            rows = np.flatnonzero(~uses[:, list(closed)].any(axis=1))
+            starts = np.searchsorted(rows, scorer.starts)
+            if np.diff(starts).all():
+                base = np.zeros_like(scorer.terms[0])
+                base[self.columns] = self._least
+                for columns, shut in zip(self.machines, closed, strict=True):
+                    base[columns] = not shut
+                for lines in chords:
+                    yield Case(rows, starts, base, *self._linear(base, lines))
+
+    def _linear(self, base: Ints, lines: tuple[Floats, ...]) -> tuple[Floats, Floats]:
+        form = np.equal.outer(self.criteria, self.owners).astype(np.float64)
+        offset = self.scorer.keys(base[None])[0, self.criteria].astype(np.float64)
+        for k, line in zip(self.roots, lines, strict=True):
+            at, column = self.criteria.index(k), self.owners.index(k)
+            form[at, column : column + 2], offset[at] = line[:2], line[2]
+        return form, offset
+
+    def _chords(self, k: int, pieces: int) -> list[Floats]:
+        """Lines (slope in the sum, slope in the squares, offset) whose least is under the key."""
+        criterion, column = self.scorer.criteria[k], self.owners.index(k)
+        low = self._least[column : column + 2]
+        spans = np.maximum.reduceat(self.terms[:, column : column + 2], self.scorer.starts[:-1])
+        width, height = spans.sum(axis=0).tolist()
+        # Even steps in the fourth root leave every chord the same distance from the curve.
+        steps = np.linspace(low[1] ** 0.25, (low[1] + height) ** 0.25, pieces + 1)[1:-1] ** 4
+        knots = np.unique([0, *np.clip(steps - low[1], 0, height).astype(np.int64), height])
+        keys = criterion.keys(low + np.outer(knots, [0, 1])).tolist()
+        along = (int(criterion.keys(low + np.array([[width, 0]]))[0]) - keys[0]) / max(width, 1)
+        lines = []
+        for (a, key_a), (b, key_b) in itertools.pairwise(zip(knots.tolist(), keys, strict=True)):
+            slope = (key_b - key_a) / (b - a)
+            # Keys are rounded to whole numbers, the three that fix this line among them.
+            lines.append(np.array([along, slope, math.floor(key_a - slope * a) - 4]))
+        return lines or [np.array([along, 0, keys[0] - 4])]

@@ -1,0 +1,50 @@
+"""numba, with a cache on disk wherever one can be had."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# Kernels allocate nothing, so reference counts (`_nrt`) would only slow their inner loops.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
+
+inner: Any = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+"""For the parts of a kernel. Keep them in its file: the cache notices no change elsewhere."""
+
+
+def kernel(*signatures: str) -> Callable[[Callable[..., Any]], Any]:
+    """Compile at import, or load what an earlier process compiled."""
+
+    def compiled(function: Callable[..., Any]) -> Any:
+        def build(cache: bool) -> Any:
+            return numba.njit(list(signatures), cache=cache, **_OPTIONS)(function)
+
+        # numba tries the package's folder, then the user's, and raises if both are read-only.
+        with suppress(RuntimeError, OSError):
+            return build(cache=True)
+        config: Any = numba.config
+        before = config.CACHE_DIR
+        try:
+            config.CACHE_DIR = str(_private_folder())
+            return build(cache=True)
+        except (RuntimeError, OSError):
+            return build(cache=False)
+        finally:
+            config.CACHE_DIR = before
+
+    return compiled
+
+
+def _private_folder() -> Path:
+    """A temporary folder that no other user can write to, since a cache holds code."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    folder = Path(tempfile.gettempdir(), f"tolsel-cache-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    if user is not None and (found.st_uid != user or found.st_mode & 0o077):
+        raise PermissionError(f"{folder} is open to other users")
+    return folder

@@ -1,0 +1,91 @@
+"""The points that a search has found, with their plans."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tolsel_evo.model.front import Front, nondominated
+from tolsel_evo.model.numbers import Ints, Plans
+from tolsel_evo.solvers.exact.allowance import Allowance
+from tolsel_evo.solvers.exact.cases import Case, Layout
+from tolsel_evo.solvers.exact.corners import split
+from tolsel_evo.solvers.exact.stages import Stages
+from tolsel_evo.solvers.exact.sweep import Sweep
+
+_STATES_AT_ONCE = 2**18
+
+
+class Finds:
+    """Each point stands for all keys from `reach(its keys)` up: by default, those that it beats.
+
+    drift: (objectives,), how much of that reach a sweep may use up by thinning its stages.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        allowance: Allowance,
+        reach: Callable[[Ints], Ints] = lambda keys: keys,
+        drift: Ints | None = None,
+    ) -> None:
+        self._layout, self._allowance, self._reach = layout, allowance, reach
+        scorer = layout.scorer
+        self.drift = np.zeros(scorer.objectives, dtype=np.int64)
+        if drift is not None:
+            # A limit must be met exactly, and a sum plus a root has no column of its own.
+            thinned = [k not in (*scorer.limited, *layout.roots) for k in range(scorer.objectives)]
+            self.drift = drift * thinned
+        self.column_drift = np.array(
+            [self.drift[k] if k < scorer.objectives else 0 for k in layout.owners]
+        )
+        self._plans: list[Plans] = []
+        self._keys: list[Ints] = []
+        self._reaches, self._count = np.empty((0, scorer.objectives), dtype=np.int64), 0
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, plans: Plans) -> None:
+        """Feasible plans. They are scored again, as a case charges for machines left idle."""
+        scorer = self._layout.scorer
+        keys = scorer.keys(scorer.sums(plans))[:, : scorer.objectives]
+        self._allowance.spend(5 * plans.size)
+        end = self._count + len(plans)
+        if end > len(self._reaches):
+            self._reaches = np.resize(self._reaches, (2 * end, keys.shape[1]))
+        self._reaches[self._count : end], self._count = self._reach(keys), end
+        self._plans.append(plans)
+        self._keys.append(keys)
+
+    def applied(self, corners: Ints, since: int) -> Ints:
+        """What is left of `corners` after the points from number `since` on."""
+        reaches = self._reaches[since : self._count]
+        return split(corners, reaches, reaches, self._allowance)[0] if len(reaches) else corners
+
+    def gather(self, sweep: Sweep, case: Case, stages: Stages, corners: Ints) -> Ints:
+        """Sweep, and keep the feasible points that are under a corner. Returns the corners left."""
+        scorer = self._layout.scorer
+        states = sweep.run(stages)
+        for first in range(0, len(states), _STATES_AT_ONCE):
+            part = states[first : first + _STATES_AT_ONCE]
+            scores = scorer.scores(self._layout.sums(case, part))
+            rows = np.flatnonzero(scores.feasible)
+            rows = rows[nondominated(scores.keys[rows, : scorer.objectives])]
+            keys = np.ascontiguousarray(scores.keys[rows, : scorer.objectives])
+            self._allowance.spend(300 * len(part))
+            corners, taken = split(corners, keys - self.drift, self._reach(keys), self._allowance)
+            if taken.any():
+                sweep.claim(3 * (self._count + int(taken.sum())))
+                self.add(sweep.plans(first + rows[taken]))
+        return corners
+
+    def keys(self) -> Ints:
+        """(count, objectives), in the order found."""
+        return np.concatenate([self._reaches[:0], *self._keys])
+
+    def front(self) -> Front:
+        problem = self._allowance.budget.problem
+        empty = np.empty((0, len(problem.dimensions)), dtype=problem.plan_type)
+        keys = self.keys()
+        best = nondominated(keys)
+        return Front(problem, np.concatenate([empty, *self._plans])[best], keys[best])

@@ -1,0 +1,197 @@
+"""The front under limits, by working only near the relaxed optimum.
+
+Multipliers m ≥ 0 on the criteria give a bound: no plan has m @ keys under the sum of each
+dimension's least. A plan under a corner and within the limits has m @ keys at most m @ (corner,
+limits). The difference is the corner's *slack*, and the plan's reduced costs add up to no more.
+So one sweep that keeps the states within some gap of the bound settles every corner with no more
+slack than that. Each corner goes to the multipliers that leave it the least; their gap widens
+until none of their corners is left.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tolsel_evo.model.front import nondominated
+from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.solvers.exact.allowance import Allowance
+from tolsel_evo.solvers.exact.cases import Case, Layout
+from tolsel_evo.solvers.exact.finds import Finds
+from tolsel_evo.solvers.exact.multipliers import priced, weight_grid
+from tolsel_evo.solvers.exact.stages import MARGIN, arrange
+from tolsel_evo.solvers.exact.sweep import Sweep
+
+_FIRST_GAP = 2.0
+"""Over the number of dimensions, in typical spans: it leaves about ten dimensions free."""
+
+_WIDENING = 1.5
+_LEAP = 1.3
+"""A gap this near to the slack widens to it at once."""
+
+_TILTS = (0.03, 0.15)
+"""Multipliers tilted by this much give further cuts, which hem a sweep in around its corners."""
+
+_DIVISIONS_A_CHOICE = 0.13
+_MOST_DIVISIONS = {1: 1, 2: 500, 3: 100}
+_SWEEP_STEPS = 300_000
+_VISIT_STEPS = 150_000
+_NUMBERS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    """multipliers: (count, criteria), for keys; least: (count,), the bound that each gives."""
+
+    multipliers: Floats
+    least: Floats
+
+
+@dataclass
+class _Open:
+    """A case's unsettled corners. They allow for the first `seen` points found."""
+
+    case: Case
+    corners: Ints
+    seen: int = 0
+    gaps: dict[int, float] = field(default_factory=dict)
+
+
+class Search:
+    """Covers regions of the objectives with points, over all of a problem's cases."""
+
+    def __init__(self, layout: Layout, allowance: Allowance) -> None:
+        self._layout, self._allowance = layout, allowance
+        self._sweep, scorer = Sweep(layout, allowance), layout.scorer
+        highest = [min(scorer.criteria[k].high, scorer.bounds[k]) for k in layout.criteria]
+        self.top, self._limits = np.split(np.array(highest, dtype=np.int64), [scorer.objectives])
+        self._cases = _listed(layout, allowance)
+        typical = self._cases[0 if layout.machines else len(self._cases) // 2]
+        self._scales = _typical_spans(self._values(typical), typical.starts)
+        self._first_gap = _FIRST_GAP / max(1, (scorer.sizes > 1).sum())
+        divisions = max(4, int(np.minimum(scorer.sizes - 1, 6).sum() * _DIVISIONS_A_CHOICE))
+        self._weights = weight_grid(
+            scorer.objectives, min(divisions, _MOST_DIVISIONS[scorer.objectives])
+        )
+        axes = np.eye(len(highest))
+        self._tilts = np.vstack([0 * axes[0], *(s * t * axes for t in _TILTS for s in (1, -1))])
+        self._priced = {typical: self._price(typical)}
+        self._shared = self._priced[typical].multipliers
+        middle = self._shared.mean(axis=0, keepdims=True)
+        self._cases.sort(key=lambda c: (self._bounds(c, middle).least + middle @ c.offset).item())
+
+    def cover(self, corner: Ints, finds: Finds, share: float = 0.0) -> None:
+        """Add to `finds` until it stands for every feasible plan at or under `corner`.
+
+        `share` is the progress to have reported by the end.
+        """
+        waiting = [_Open(case, corner[None]) for case in self._cases]
+        # The most promising cases go first: their points settle most others at a glance.
+        active, most = 1, 1
+        while waiting:
+            for each in waiting[:active]:
+                self._visit(each, finds)
+            waiting = [each for each in waiting if len(each.corners)]
+            active += active // 3 + 1
+            left = sum(len(each.corners) for each in waiting)
+            most = max(most, left)
+            self._allowance.hold("corners", 200 * left)
+            self._allowance.spend(0, share * (1 - left / most))
+
+    def _visit(self, state: _Open, finds: Finds) -> None:
+        """One sweep for each of the case's multipliers that has corners."""
+        case, corners = state.case, finds.applied(state.corners, state.seen)
+        state.seen = len(finds)
+        self._allowance.spend(_VISIT_STEPS)
+        if case not in self._priced:
+            corners, _ = self._assign(case, corners, self._bounds(case, self._shared))
+            if not len(corners):
+                state.corners = corners
+                return
+            self._priced[case] = self._price(case)
+            self._allowance.hold("prices", len(self._priced) * 2 * self._shared.nbytes)
+        bounds = self._priced[case]
+        corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
+        left = [corners[:0]]
+        for owner in np.unique(owners).tolist():
+            group = finds.applied(corners[owners == owner], state.seen)
+            multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, self._first_gap)
+            left.append(self._settle(case, group, multipliers, bounds.least[owner], gap, finds))
+            state.gaps[owner] = gap * _WIDENING
+        state.corners = np.concatenate(left)
+
+    def _settle(
+        self, case: Case, corners: Ints, multipliers: Floats, least: float, gap: float, finds: Finds
+    ) -> Ints:
+        """Sweep within about `gap` of the bound. Returns the corners that are still open."""
+        room = self._room(case, corners)
+        possible = (room >= 0).all(axis=1) & (room @ multipliers * MARGIN >= least)
+        corners, room = corners[possible], room[possible]
+        if not len(corners):
+            return corners
+        tilted = np.maximum(multipliers + self._tilts / self._scales, 0)
+        cuts = np.vstack([tilted, np.eye(len(multipliers))])
+        ceilings = (room @ cuts.T).max(axis=0)
+        final = ceilings[0] <= least + gap * _LEAP
+        ceiling = ceilings[0] = ceilings[0] if final else least + gap
+        stages = arrange(self._layout, case, cuts @ case.form, ceilings, finds.column_drift)
+        self._allowance.spend(_SWEEP_STEPS + 10 * len(case.rows) * len(cuts))
+        if stages is not None:
+            corners = finds.gather(self._sweep, case, stages, corners)
+        return corners[:0] if final else corners[self._room(case, corners) @ multipliers > ceiling]
+
+    def _assign(self, case: Case, corners: Ints, bounds: _Bounds) -> tuple[Ints, Ints]:
+        """The corners that no bound rules out, and for each the bound that leaves least slack."""
+        room = self._room(case, corners)
+        possible, owners = (room >= 0).all(axis=1), np.empty(len(corners), dtype=np.int64)
+        chunk = _NUMBERS_AT_ONCE // len(bounds.least)
+        for at in range(0, len(corners), chunk):
+            part = slice(at, at + chunk)
+            slack = room[part] * MARGIN @ bounds.multipliers.T - bounds.least
+            owners[part] = slack.argmin(axis=1)
+            possible[part] &= slack.min(axis=1) >= 0
+            self._allowance.spend(3 * slack.size)
+        return corners[possible], owners[possible]
+
+    def _room(self, case: Case, corners: Ints) -> Floats:
+        """(count, criteria): the most that a plan's linear form may reach, under each corner."""
+        room = np.empty((len(corners), len(case.offset)))
+        room[:, : len(self.top)], room[:, len(self.top) :] = corners, self._limits
+        return room - case.offset
+
+    def _values(self, case: Case) -> Floats:
+        return self._layout.terms[case.rows] @ case.form.T
+
+    def _price(self, case: Case) -> _Bounds:
+        room = (self._room(case, self.top[None])[0] / self._scales)[len(self.top) :]
+        values = self._values(case) / self._scales
+        found = priced(values, case.starts, room, self._weights, self._allowance)
+        return self._bounds(case, found / self._scales)
+
+    def _bounds(self, case: Case, multipliers: Floats) -> _Bounds:
+        values, least = self._values(case), []
+        for part in np.array_split(
+            multipliers, 1 + len(values) * len(multipliers) // _NUMBERS_AT_ONCE
+        ):
+            least.append(np.minimum.reduceat(values @ part.T, case.starts[:-1]).sum(axis=0))
+            self._allowance.spend(5 * len(values) * len(part))
+        return _Bounds(multipliers, np.concatenate(least))
+
+
+def _listed(layout: Layout, allowance: Allowance) -> list[Case]:
+    cases, size = [], 0
+    for case in layout.cases():
+        cases.append(case)
+        size += case.rows.nbytes + case.starts.nbytes + 1000
+        allowance.hold("cases", size)
+        allowance.spend(_VISIT_STEPS + 50 * len(case.rows))
+    return cases
+
+
+def _typical_spans(values: Floats, starts: Ints) -> Floats:
+    """(criteria,): what a dimension adds to each range, but for a few far larger than the rest."""
+    spans = np.maximum.reduceat(values, starts[:-1])
+    scales = np.ones(spans.shape[1])
+    for at, column in enumerate(spans.T):
+        if len(varied := column[column > 0]):
+            scales[at] = np.minimum(varied, 10 * np.median(varied)).mean()
+    return scales
