@@ -120,4 +120,10 @@ def read_problem_file(path: Path) -> ProblemFile:
         )
     if "table" not in keys and keys.keys() & {"problem", "solver"}:
         raise InputError(f"{path} is an experiment, not a problem file; use tolsel run {path}")
+    for section in ("limits", "machines"):
+        inner = keys.get(section)
+        if isinstance(inner, dict) and (lost := inner.keys() & {"table", "minimize", "batch"}):
+            raise InputError(
+                f"{path}: {min(lost)} stands under [{section}]; move it above the first [heading]"
+            )
     return checked(ProblemFile, keys, path, {"stack": StackKeys, "pair": PairKeys})

@@ -48,7 +48,7 @@ def read_process_table(
     table = open_table(source, COLUMNS, ["dimension"], reading, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
-    dimensions = table.texts("dimension", fill_down=True)
+    dimensions = _dimension_names(table)
     sizes = read_sizes(table, dimensions)
     sensitivities = read_sensitivities(table, dimensions)
     columns = {
@@ -108,6 +108,16 @@ def _drop_gaps(table: Table, asked: Collection[str], only_asked: bool) -> None:
                 if any(cells):
                     table.note(cells.index(""), name, "nothing asks for it, so it is left out")
                 del table.columns[name]
+
+
+def _dimension_names(table: Table) -> list[str]:
+    """An empty cell continues the dimension above. Where other rows repeat it, it may be a slip."""
+    names, cells = table.texts("dimension", fill_down=True), table.cells("dimension")
+    filled = [cell for cell in cells if cell]
+    if "process" in table and cells[0] and len(set(filled)) < len(filled) < len(cells):
+        at = cells.index("")
+        table.note(at, "dimension", f'such a cell is read as the one above, here "{names[at]}"')
+    return names
 
 
 def _process_rows(

@@ -37,7 +37,8 @@ def read_sizes(table: Table, dimensions: list[str]) -> Sizes:
     """`dimensions` has each row's. A row with no tolerance, or a faulty one, has no band."""
     reader = _Reader(table, dimensions)
     bands = [reader.band(at) for at in range(len(table))]
-    ranges = {name: [reader.single(at, name) for at in range(len(table))] for name in RANGE}
+    ends = (name for name in RANGE if name in table)
+    ranges = {name: [reader.single(at, name) for at in range(len(table))] for name in ends}
     return Sizes(reader.unit, reader.nominals, bands, ranges)
 
 
@@ -74,7 +75,7 @@ class _Reader:
         return bands[0] if bands else None
 
     def single(self, at: int, name: str) -> Decimal | None:
-        cell = self._cells[name][at] if name in self._cells else ()
+        cell = self._cells[name][at]
         return self._length(at, name, cell[0]) if cell else None
 
     def _tolerance(self, at: int) -> Band | None:
@@ -97,7 +98,7 @@ class _Reader:
         if pair is None:
             return None
         plus, minus = pair
-        if minus and self._cells["minus"][at][0].sign == "+":
+        if minus and any(each.sign == "+" for each in self._cells["minus"][at]):
             cure = "this column holds how far below; head signed deviations upper and lower"
             self._table.refuse(at, "minus", cure)
         elif plus < -abs(minus):

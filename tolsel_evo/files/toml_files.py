@@ -35,7 +35,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     data = read_bytes(path)
     if len(data) > _MOST_MIB << 20:
         raise too_large(path, f"{_MOST_MIB} MiB")
-    text = _PATH_LINE.sub(_literal_path, decode(data, path))
+    text = _PATH_LINE.sub(_literal_path, decode(data, path).replace("\u00a0", " "))
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
@@ -85,6 +85,7 @@ def _message(error: Any, model: type[BaseModel], owners: Mapping[str, type[BaseM
     shown = (
         f'"{value}"' if isinstance(value, str) else re.sub(r"Decimal\('(.*?)'\)", r"\1", str(value))
     )
+    shown = shown.lower() if isinstance(value, bool) else shown
     cure = _CURES.get(error["type"].partition("_")[0])
     cure = f"enter {cure}" if cure else error["msg"].removeprefix("Value error, ").lower()
     return f"{place}{key} is {shown[:80]}; {cure}"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tolsel_evo.files.process_table import ProcessTable, read_process_table
+from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
@@ -100,9 +101,10 @@ def load_definition(
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
     found = find_source(source)
-    objectives = _objectives(found, minimize, model)
     with _placed(found):
-        filed = _file_limits(found)
+        objectives = _objectives(found.file.minimize, found.file.model) if found.file else ()
+    objectives = _objectives(minimize, model) or objectives
+    filed = _file_limits(found)
     given = [(str(name), value) for name, value in _mapping(limits, "limits").items()]
     stacks = stack_names(found.file)
     asked = [name for name in (*objectives, *dict(filed + given)) if name not in stacks]
@@ -129,7 +131,9 @@ def _placed(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source.inputs[0]}: {error}") if source.file else error from None
+        if source.file is None:
+            raise
+        raise InputError(f"{source.inputs[0]}: {error}") from None
 
 
 def _mapping(given: object, name: str) -> Mapping[Any, Any]:
@@ -146,20 +150,14 @@ def _reading(source: Source, given: Mapping[str, Any]) -> Reading:
     return replace(filed, **{**texts, "columns": columns})  # type: ignore[arg-type]
 
 
-def _objectives(
-    source: Source, minimize: str | Sequence[str] | None, model: int | str | None
-) -> tuple[str, ...]:
-    filed = [(source.file.minimize, source.file.model)] if source.file else []
-    for names, number in [(minimize, model), *filed]:
-        modelled = () if number is None else model_named(number).minimize
-        if names is not None:
-            listed = names.split(",") if isinstance(names, str) else names
-            if found := tuple(filter(None, (str(name).strip() for name in listed))):
-                return found
-            raise InputError("minimize is empty; name one to three criteria, such as cost and time")
-        if modelled:
-            return modelled
-    return ()
+def _objectives(minimize: str | Sequence[str] | None, model: int | str | None) -> tuple[str, ...]:
+    modelled = () if model is None else model_named(model).minimize
+    if minimize is None:
+        return modelled
+    items = minimize.split(",") if isinstance(minimize, str) else minimize
+    if names := tuple(filter(None, (str(name).strip() for name in items))):
+        return names
+    raise InputError("minimize is empty; name one to three criteria, such as cost and time")
 
 
 def _file_limits(source: Source) -> list[tuple[str, Any]]:
@@ -205,5 +203,6 @@ def _criterion(asked: str, assembly: Assembly, table: ProcessTable, place: str) 
     stacks = {stack.name: name for name, stack in assembly.stack_criteria.items()}
     if name := stacks.get(asked) or table.criteria.get(asked):
         return name
-    known = dict.fromkeys([*USUAL_CRITERIA, *table.criteria.values(), *stacks, *table.unused])
+    others = (parse_header(text).keys[1] or text for text in table.unused)
+    known = dict.fromkeys([*USUAL_CRITERIA, *table.criteria.values(), *stacks, *others])
     raise unknown("criterion", asked, known, place)

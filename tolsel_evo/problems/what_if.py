@@ -1,6 +1,6 @@
 """An assembly with fewer choices: --fix and --without."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
 from tolsel_evo.files.routes import steps_of
@@ -19,10 +19,15 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
     for name, process in fix.items():
         dimension = _dimension(str(name), whole, "--fix")
         left[dimension.name] = replace(dimension, processes=_fixed(dimension, str(process)))
-    for item in without:
-        names, gone = _target(item, whole)
-        for name in names:
-            kept = tuple(p for p in left[name].processes if gone not in _names(p, gone == item))
+    known = {name: _names(dimension.processes) for name, dimension in whole.items()}
+    every = dict.fromkeys(each for names in known.values() for each in names)
+    for item in (each for text in without for each in _items(text, every)):
+        if item in every:
+            touched, gone = [name for name, names in known.items() if item in names], item
+        else:
+            touched, gone = _one_process(item, whole, every)
+        for name in touched:
+            kept = tuple(p for p in left[name].processes if gone not in _names([p], gone == item))
             if not kept:
                 held = f', which --fix holds to "{fix[name]}"' if name in fix else ""
                 raise InputError(
@@ -50,24 +55,29 @@ def _fixed(dimension: Dimension, name: str) -> tuple[Process, ...]:
     return tuple(found)
 
 
-def _names(process: Process, machines: bool) -> tuple[str, ...]:
-    return (process.name, *steps_of(process), *(process.machines if machines else ()))
+def _names(processes: Iterable[Process], machines: bool = True) -> dict[str, None]:
+    """Every name by which these processes can be left out."""
+    return dict.fromkeys(
+        name
+        for p in processes
+        for name in (p.name, *steps_of(p), *(p.machines if machines else ()))
+    )
 
 
-def _target(item: str, dimensions: Mapping[str, Dimension]) -> tuple[list[str], str]:
-    """The dimensions that an item of --without touches, and the name that goes from them."""
-    known = {
-        name: dict.fromkeys(each for p in dimension.processes for each in _names(p, True))
-        for name, dimension in dimensions.items()
-    }
-    if touched := [name for name, names in known.items() if item in names]:
-        return touched, item
+def _items(text: str, names: Container[str]) -> list[str]:
+    """`lathe,grinder` is two items, unless something has that very name."""
+    if text in names or text.partition("=")[2].strip() in names:
+        return [text]
+    return [item.strip() for item in text.split(",")]
+
+
+def _one_process(
+    item: str, dimensions: Mapping[str, Dimension], names: Iterable[str]
+) -> tuple[list[str], str]:
     if "=" not in item:
-        every = dict.fromkeys(each for names in known.values() for each in names)
-        raise unknown("machine or process", item, every, "--without")
+        raise unknown("machine or process", item, names, "--without")
     name, _, process = (part.strip() for part in item.partition("="))
-    dimension = _dimension(name, dimensions, "--without")
-    steps = dict.fromkeys(each for p in dimension.processes for each in _names(p, False))
+    steps = _names(_dimension(name, dimensions, "--without").processes, machines=False)
     if process not in steps:
         raise unknown("process", process, steps, f"--without {name}")
     return [name], process

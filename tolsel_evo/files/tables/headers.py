@@ -68,9 +68,12 @@ TEXT_COLUMNS = (
 CURVE_COLUMNS = ("fixed", "a", "b", "d", "min_tolerance", "max_tolerance")
 DEVIATIONS = ("plus", "minus", "upper", "lower")
 
-_KINDS = {"cost": ("money",), "time": ("time",)} | dict.fromkeys(
-    ("tolerance", "nominal", *DEVIATIONS), ("length", "angle", "share")
+KINDS = {"cost": ("money",), "time": ("time",), "fixed": ("money",)} | dict.fromkeys(
+    ("tolerance", "nominal", "min_tolerance", "max_tolerance", *DEVIATIONS),
+    ("length", "angle", "share"),
 )
+"""The kinds of unit that a column may be in."""
+
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
@@ -101,7 +104,8 @@ def parse_header(text: str) -> Header:
     for inside in map(str.strip, _BRACKETS.findall(bare)):
         side, rest = _SIDE.fullmatch(inside).groups()  # type: ignore[union-attr]
         if side and key_of(name).startswith("tol"):
-            name, inside = f"{name} {side}", rest
+            name = bare = f"{name} {side}"
+            inside = rest
         if named := unit_named(inside):
             unit = named
         elif inside.strip("-") and not PER_PART.fullmatch(f" {inside}"):
@@ -112,6 +116,10 @@ def parse_header(text: str) -> Header:
         name = last[1] if unit else name
     if name.casefold() in ("minutes", "hours", "seconds"):
         unit = unit_named(name) or ""
+    if unit == "m" and key_of(name).endswith("time"):
+        unit = "min"
+    elif unit == "min" and key_of(name).startswith("tol"):
+        name, unit = f"{name} min", ""
     key = key_of(name) or ("pm" if bare != text[:_LONGEST] else "")
     return Header(text, (key_of(bare) or key, key), unit, aside)
 
@@ -135,7 +143,7 @@ def _usual(header: Header) -> tuple[str | None, int]:
     name, rank = _RANKS.get(whole) or _RANKS.get(short) or (None, 0)
     if name and header.unit and whole not in _RANKS:
         # "Cost/h" is a rate, and "Part (kg)" names nothing.
-        kinds = () if name in TEXT_COLUMNS else _KINDS.get(name)
+        kinds = () if name in TEXT_COLUMNS else KINDS.get(name)
         if kinds is not None and kind_of(header.unit) not in kinds:
             return None, 0
     return name, rank

@@ -10,7 +10,6 @@ from tolsel_evo.files.tables.headers import (
     TEXT_COLUMNS,
     Header,
     Wanted,
-    key_of,
     parse_header,
     usual_name,
 )
@@ -56,33 +55,22 @@ def find_heading(rows: list[Row], wanted: Wanted) -> Heading:
 
 
 def _joined(above: Mapping[int, Cell], below: Mapping[int, Cell]) -> dict[int, Cell] | None:
-    """One header from two rows, if the second holds only units, or the + and - of a tolerance."""
+    """One header from two rows, if the second holds units, or the + and - of a tolerance."""
+    if len(above) < 2 or any(_NUMBER_START.match(str(cell)) for cell in below.values()):
+        return None
     cells, told = dict(above), False
     has_sides = any(usual_name(str(cell)) in ("plus", "upper") for cell in below.values())
     for column, cell in below.items():
-        text, top = str(cell), str(above.get(column, ""))
+        text, top = str(cell).strip("()[]"), str(above.get(column, ""))
+        if str(cell) == top or usual_name(top) in TEXT_COLUMNS:
+            continue
         if has_sides and usual_name(text) in DEVIATIONS:
             unit = parse_header(top or str(above.get(column - 1, ""))).unit
             cells[column], told = f"{text} ({unit})" if unit else text, True
-        elif parse_header(f"({text.strip('()[]')})").unit or _is_bracketed(text):
-            cells[column], told = f"{top} ({text.strip('()[]')})", True
-        elif text != top and key_of(text) not in (
-            "",
-            "minus",
-            "minusminus",
-            "unit",
-            "units",
-            "plus",
-        ):
-            # The unit of a criterion may be one that we don't know.
-            if usual_name(top) or _NUMBER_START.match(text):
-                return None
+        elif text.strip("-–—"):
             cells[column] = f"{top} ({text})"
-    return cells if told and len(above) > 1 else None
-
-
-def _is_bracketed(text: str) -> bool:
-    return text[0] + text[-1] in ("()", "[]") and not _NUMBER_START.match(text)
+            told |= bool(parse_header(f"({text})").unit)
+    return cells if told else None
 
 
 class Body:
@@ -116,7 +104,10 @@ class Body:
         titles = self._sheet.rows[: self._heading.start]
         above = [row.number for row in titles if self._has_numbers(row) and len(row.cells) > 2]
         unseen = [row.number for row in data if row.number in self._sheet.unseen]
+        name = self._columns.get("dimension", -1)
+        kept = [row.number for row in data if _TOTAL.fullmatch(str(row.cells.get(name, "")))]
         for numbers, message in (
+            (kept, "read as a dimension, not a total, since it names a process: {}"),
             (above, "left out, above the header: {}"),
             (totals, "left out, as a total: {}"),
             (remarks, "left out, as text with no numbers: {}"),

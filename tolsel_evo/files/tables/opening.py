@@ -15,6 +15,7 @@ from tolsel_evo.files.tables.text_files import decode, read_text
 from tolsel_evo.model.errors import InputError, unknown, warn
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_PIECE = re.compile(r"\W*\d[\d.:]*(?: ?[^\s\d]{1,3})?")
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -58,7 +59,10 @@ def open_table(
         raise InputError(f"{sheet.place} has a header but no rows; add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
     if sheet.separator in (",", " "):
-        _find_split_cells(table, max(heading.headers), sheet.separator)
+        top = sheet.rows[heading.start]
+        _find_split_cells(
+            table, top.width if sheet.separator == "," else len(top.cells), sheet.separator
+        )
     return table
 
 
@@ -160,14 +164,21 @@ def _columns(
     return {name: columns[0] for name, columns in heading.matches.items()}
 
 
-def _find_split_cells(table: Table, last: int, separator: str) -> None:
-    """An unquoted 1,250 is two cells, and moves the rest of its row past the header's end."""
+def _find_split_cells(table: Table, width: int, separator: str) -> None:
+    """An unquoted 1,250 is two cells, and moves the rest of its row to the right."""
+    ends_in_text = width - 1 not in {table.columns[n] for n in table.columns.keys() - TEXT_COLUMNS}
+    ends_in_text &= any(row.width <= width for row in table.rows)
     for at, row in enumerate(table.rows):
-        extra = [str(cell) for column, cell in row.cells.items() if column > last]
-        if extra and (separator == " " or re.match(r"\W*\d[\d.]*\W*$", extra[0])):
+        if separator == " ":
+            shifted = len(row.cells) != width
+        else:
+            suspects = (width, width - 1) if ends_in_text else (width,)
+            cells = (str(row.cells.get(column, "")) for column in suspects)
+            shifted = row.width > width and any(map(_PIECE.fullmatch, cells))
+        if shifted:
             table.fault(
                 at,
                 "",
-                f'there are more cells than headers, from "{extra[0][:40]}" on; put quotes round '
-                f'a number or name with "{separator}" in it, or add a header',
+                f"the cells don't line up with the {width} headers; put quotes round a number "
+                f'or name that has "{separator}" in it, or add a header',
             )

@@ -4,12 +4,9 @@ import re
 from decimal import ROUND_UP, Decimal
 from typing import NamedTuple
 
-from tolsel_evo.files.tables.units import convert, converts, kind_of, unit_named
+from tolsel_evo.files.tables.units import CLOCK, DURATION, convert, converts, kind_of, unit_named
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import to_decimal
-
-CLOCK = "m:ss"
-"""The unit of `1:30`, which is 1.5 hours in a column of hours and 1.5 minutes in any other."""
 
 _LONGEST = 80
 _PLAIN = re.compile(r"\d{1,9}|0\.\d{1,12}|\d{1,9}\.\d{1,2}", re.ASCII)
@@ -91,7 +88,8 @@ def parse_band(text: str, mark: str = ".", own_unit: str = "") -> tuple[Quantity
     """A tolerance: one quantity, or the two deviations of `+0.1/-0`."""
     if _PLAIN.fullmatch(text):
         return (Quantity(Decimal(text)),)
-    text = _normalised(text)
+    # On a drawing the zero of a one-sided tolerance has no sign, and stands on a line of its own.
+    text = re.sub(r"^([-+][\d.,]+) (?=0$|0[.,]0+$)", r"\1/", _normalised(text))
     found = _BAND.fullmatch(text)
     if not found or _FRACTION.fullmatch(text) or _NUMBER.fullmatch(text):
         return (parse_quantity(text, mark, own_unit),)
@@ -108,17 +106,19 @@ def parse_band(text: str, mark: str = ".", own_unit: str = "") -> tuple[Quantity
 
 def in_unit(quantity: Quantity, target: str) -> Decimal:
     """The value in a column's unit. A bare number is in that unit already."""
-    unit = unit_in_column(quantity.unit, target)
+    value, unit = settled(quantity, target)
     if unit and not converts(unit, target):
         raise CellError(f"this column is in {target or 'plain numbers'}, so enter it that way")
-    return convert(quantity.value, unit or target, target)
+    return convert(value, unit or target, target)
 
 
-def unit_in_column(unit: str, target: str) -> str:
-    """What `1:30` and `2 m` mean depends on the column."""
-    if unit == CLOCK:
-        return "h" if target == "h" else "min"
-    return "min" if unit == "m" and kind_of(target) == "time" else unit
+def settled(quantity: Quantity, target: str) -> tuple[Decimal, str]:
+    """What `1:30` and `2 m` mean depends on the column's unit; with none, times are minutes."""
+    value, unit, _ = quantity
+    if unit in (CLOCK, DURATION):
+        seconds = value * 60 if (unit, target) == (CLOCK, "h") else value
+        return (seconds, "s") if target else (convert(seconds, "s", "min"), "min")
+    return value, "min" if unit == "m" and kind_of(target) == "time" else unit
 
 
 def parse_amount(value: object, unit: str, what: str) -> Decimal:
@@ -130,9 +130,9 @@ def parse_amount(value: object, unit: str, what: str) -> Decimal:
     except CellError as error:
         cure = str(error).partition(", or set --decimal")[0]
         raise InputError(f'{what} is "{value}"; {cure}') from None
-    named = unit_in_column(quantity.unit, unit)
-    if not named or (not unit and (quantity.unit == CLOCK or kind_of(named) == "money")):
-        return quantity.value
+    number, named = settled(quantity, unit)
+    if not named or (not unit and kind_of(named) == "money"):
+        return number
     if not unit:
         raise InputError(
             f'{what} is "{value}", but the table names no unit to convert it to; '
@@ -140,13 +140,13 @@ def parse_amount(value: object, unit: str, what: str) -> Decimal:
         )
     if not converts(named, unit):
         raise InputError(f'{what} is "{value}", but the table is in {unit}; enter it in {unit}')
-    return convert(quantity.value, named, unit, ROUND_UP)
+    return convert(number, named, unit, ROUND_UP)
 
 
 def _normalised(text: str) -> str:
     if len(text) > _LONGEST:
         raise CellError("enter a number")
-    return _PLUS_MINUS.sub("±", text.translate(_SIGNS).removeprefix("'"))
+    return _PLUS_MINUS.sub("±", text.translate(_SIGNS).removeprefix("'").lstrip("Øø⌀∅ "))
 
 
 def _unit(text: str, own_unit: str) -> str:
@@ -198,10 +198,9 @@ def _duration(text: str) -> Quantity:
         unit = _unit(after, "")
         total = int(hours or 0) * 3600 + int(minutes) * 60 + Decimal(seconds.replace(",", "."))
         if unit in ("", "h", "min"):
-            if hours or unit:
-                return _signed(total * (60 if unit == "h" and not hours else 1), "s", "")
-            return Quantity(convert(_signed(total, "", "").value, "s", "min"), CLOCK)
+            total *= 60 if unit == "h" and not hours else 1
+            return _signed(total, DURATION if hours or unit else CLOCK, "")
     if text and (found := _SPAN.fullmatch(text.lower())):
         hours, minutes, seconds = (int(part or 0) for part in found.groups())
-        return _signed(hours * 3600 + minutes * 60 + seconds, "s", "")
+        return _signed(hours * 3600 + minutes * 60 + seconds, DURATION, "")
     raise CellError("enter a number")

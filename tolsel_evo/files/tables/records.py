@@ -10,6 +10,7 @@ from numbers import Real
 from typing import Any
 
 from tolsel_evo.files.tables.sheet import MOST_ROWS, Cell, Row, Sheet, Typed, check_size, tidy
+from tolsel_evo.files.tables.units import DURATION
 from tolsel_evo.model.errors import InputError
 
 _DATE = "this is a date, as a spreadsheet makes of 1.5 or 1/2; format the cell and type it again"
@@ -35,7 +36,7 @@ def cell_of(value: object) -> Cell:
     if isinstance(value, dt.time):
         value = dt.datetime.combine(dt.date.min, value, None) - dt.datetime.min
     if isinstance(value, dt.timedelta):
-        return Typed(str(value), Decimal(str(value.total_seconds())), "s")
+        return Typed(str(value), Decimal(str(value.total_seconds())), DURATION)
     if isinstance(value, dt.date):
         return Typed(str(value).removesuffix(" 00:00:00"), None, remark=_DATE)
     return tidy(str(value))

@@ -39,10 +39,14 @@ Cell = str | Typed
 
 
 class Row(NamedTuple):
-    """`number` counts from 1, as a spreadsheet does. `cells` has the filled ones, by column."""
+    """`number` counts from 1, as a spreadsheet does. `cells` has the filled ones, by column.
+
+    `width` is the number of fields in a text file's row, the empty ones included.
+    """
 
     number: int
     cells: dict[int, Cell]
+    width: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ def column_letters(column: int) -> str:
 
 def tidy(text: str) -> str:
     """Text without what can't be seen in a cell: outer spaces, line breaks, zero-width marks."""
+    if text.isascii() and text.isprintable() and "_x" not in text:
+        return text.strip()
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE).replace("\u00a0", " "))
     return _BREAK.sub(" ", text).strip()

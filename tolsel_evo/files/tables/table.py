@@ -5,19 +5,18 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from tolsel_evo.files.tables.headers import TEXT_COLUMNS, Header
+from tolsel_evo.files.tables.headers import KINDS, TEXT_COLUMNS, Header
 from tolsel_evo.files.tables.quantities import (
-    CLOCK,
     CellError,
     Quantity,
     decimal_marks,
     in_unit,
     parse_quantity,
     reads_either_way,
-    unit_in_column,
+    settled,
 )
 from tolsel_evo.files.tables.sheet import Cell, Row, Sheet, Typed, column_letters, listed
-from tolsel_evo.files.tables.units import converts, likeliest_unit, usual_unit
+from tolsel_evo.files.tables.units import CLOCK, converts, kind_of, likeliest_unit, usual_unit
 from tolsel_evo.model.errors import InputError, warn
 from tolsel_evo.model.numbers import show, to_decimal
 
@@ -36,6 +35,16 @@ class Numbers(NamedTuple):
 
 def _one_quantity(text: str, mark: str, unit: str) -> tuple[Quantity, ...]:
     return (parse_quantity(text, mark, unit),)
+
+
+def _of_kind(name: str, cell: tuple[Quantity, ...]) -> tuple[Quantity, ...]:
+    """A cost in minutes is a slip. In a column of times, though, `2 m` is two minutes."""
+    if name == "time" and cell[0].unit == "m":
+        return (cell[0]._replace(unit="min"),)
+    for kind in (kind_of(each.unit) for each in cell if each.unit):
+        if kind and kind not in KINDS.get(name, (kind,)):
+            raise CellError(f"enter it as {KINDS[name][0]}, not as {kind}")
+    return cell
 
 
 class Table:
@@ -66,7 +75,9 @@ class Table:
 
     def cells(self, name: str) -> list[Cell]:
         """A column's cells. Empty ones, and all those of a missing column, are `""`."""
-        column = self.columns.get(name, -1)
+        if name not in self:
+            return [""] * len(self)
+        column = self.columns[name]
         return [row.cells.get(column, "") for row in self.rows]
 
     def cell_place(self, at: int, name: str) -> str:
@@ -126,6 +137,8 @@ class Table:
 
     def texts(self, name: str, fill_down: bool = False) -> list[str]:
         """Names as typed. With `fill_down`, an empty cell or a ditto mark repeats the one above."""
+        if name not in self:
+            return [""] * len(self)
         texts: list[str] = []
         for at, cell in enumerate(self.cells(name)):
             if isinstance(cell, Typed) and cell.value is None:
@@ -145,10 +158,11 @@ class Table:
         for at, cell in enumerate(self.cells(name)):
             if cell not in known:
                 try:
-                    known[cell] = (
+                    known[cell] = _of_kind(
+                        name,
                         parse(cell, mark, header.unit or header.aside)
                         if isinstance(cell, str)
-                        else (self._typed(at, name, cell),)
+                        else (self._typed(at, name, cell),),
                     )
                 except CellError as error:
                     known[cell] = error
@@ -185,13 +199,9 @@ class Table:
 
     def shared_unit(self, name: str, quantities: Sequence[Quantity], likely: str = "") -> str:
         """The unit of a column whose header names none. Bare numbers are in `likely`, if given."""
-        aside, context = self.header(name).aside, "min" if name == "time" else ""
+        aside = self.header(name).aside
         bare = [each.value for each in quantities if not each.unit]
-        named = [
-            (each.value, unit_in_column(each.unit, context))
-            for each in quantities
-            if each.unit not in ("", aside)
-        ]
+        named = [settled(each, "") for each in quantities if each.unit not in ("", aside)]
         units = list(dict.fromkeys(unit for _, unit in named))
         if not units or (bare and likely):
             return likely

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from tolsel_evo.files.csv_text import unguarded
-from tolsel_evo.files.tables.sheet import HEADER_ROWS, Cell, Row, Sheet, check_size, tidy
+from tolsel_evo.files.tables.sheet import HEADER_ROWS, MOST_ROWS, Cell, Row, Sheet, check_size, tidy
 from tolsel_evo.model.errors import InputError, warn
 
 _SEPARATORS = ",;\t| "
@@ -19,8 +19,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?[,;\t]*\n', re.IGNORECASE)
 _FILLED_LINE = re.compile(r"^[ ,;\t|]*+[^\n]", re.MULTILINE)
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 # A way to keep a spreadsheet from taking 01 for a number.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
@@ -55,6 +56,12 @@ def _unmarked_unicode(data: bytes) -> str:
 
 
 def _decode_code_page(data: bytes, place: object) -> str:
+    mostly = data.decode(errors="surrogateescape")
+    strays = _STRAY_BYTE.findall(mostly)
+    if len(re.findall(r"[^\x00-\x7f]", mostly)) >= 2 * len(strays):
+        line = mostly.count("\n", 0, mostly.index(strays[0])) + 1
+        warn(f"{place}, line {line}: bytes that are not UTF-8, as the rest is, are read as cp1252")
+        return _STRAY_BYTE.sub(_as_western, mostly)
     # Western words have an accent here and there; Cyrillic ones have no ASCII letter at all.
     cyrillic = re.search(rb"[\xe0-\xff]{4}", data)
     for name in ("cp1251",) if cyrillic else ("cp1252", "cp1250"):
@@ -75,9 +82,14 @@ def _decode_code_page(data: bytes, place: object) -> str:
     )
 
 
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
 def read_text(text: str, place: str, score: Callable[[list[Row]], int]) -> Sheet:
     """The cells of a text table, split at the separator whose first rows `score` highest."""
-    check_size(place, _FILLED_LINE.subn("", text)[1])
+    if text.count("\n") >= MOST_ROWS:
+        check_size(place, sum(1 for _ in islice(_FILLED_LINE.finditer(text), MOST_ROWS + 1)))
     if declared := _DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -100,18 +112,18 @@ def _fitness(text: str, separator: str, score: Callable[[list[Row]], int]) -> tu
 
 def _rows(text: str, separator: str, place: str = "") -> Iterator[Row]:
     """Filled rows. With a `place`, a quote that swallows rows is an error."""
-    number = 0
+    number = line = 0
     try:
         records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         for number, record in enumerate(records, 1):
-            if place and any("\n" in each and _holds_rows(each, separator) for each in record):
+            runs_on = place and records.line_num > line + 1
+            line = records.line_num
+            if runs_on and any("\n" in each and _holds_rows(each, separator) for each in record):
                 raise _open_quote(place, number)
             cells = {at: cell for at, each in enumerate(record) if each and (cell := _cell(each))}
             if cells:
-                yield Row(number, cells)
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+                yield Row(number, cells, len(record))
+    except csv.Error:
         raise _open_quote(place, number + 1) from None
 
 

@@ -10,6 +10,11 @@ from typing import NamedTuple
 
 from tolsel_evo.model.numbers import DIGITS
 
+CLOCK = "m:ss"
+"""Seconds that were written as `1:30`, which in a column of hours means hours and minutes."""
+DURATION = "h:mm:ss"
+"""Seconds that were written as `0:01:30`, or stored as a time."""
+
 
 class Unit(NamedTuple):
     """Units of one `kind` convert by their sizes. `usual` is what a bare number is likely in."""
@@ -71,6 +76,8 @@ def unit_named(text: str) -> str | None:
 
 
 def kind_of(unit: str) -> str:
+    if unit in (CLOCK, DURATION):
+        return "time"
     return UNITS[unit].kind if unit in UNITS else ""
 
 
