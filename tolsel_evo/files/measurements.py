@@ -14,8 +14,6 @@ from tolsel_evo.workshop.fitting import Measured
 
 _NUMBERS = ("time", "nominal", "sensitivity", "mean_shift")
 _TEXTS = ("direction", "distribution", "machine", "after")
-# A lone sign would be written with the guard that keeps a spreadsheet from running it.
-_SIGNS = {"+": "1", "-": "-1"}
 
 Cells = Sequence[str | Decimal | None]
 
@@ -34,7 +32,7 @@ def read_measurements(source: object, reading: Reading | None = None) -> Measure
     numbers = {name: table.numbers(name) for name in ("tolerance", "cost")}
     numbers |= {name: table.numbers(name, required=False) for name in _NUMBERS if name in table}
     columns: dict[str, Cells] = {name: each.values for name, each in numbers.items()}
-    columns |= {n: [_SIGNS.get(t, t) for t in table.texts(n)] for n in _TEXTS if n in table}
+    columns |= {name: table.texts(name) for name in _TEXTS if name in table}
     tolerances, costs = numbers["tolerance"].values, numbers["cost"].values
     for at, tolerance in enumerate(tolerances):
         if tolerance is not None and tolerance <= 0:

@@ -39,6 +39,7 @@ def _draw_shares(axes: "Axes", stack: StackAnalysis) -> None:
     labels = [n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n, _ in bars]
     axes.set_yticks(range(len(bars)), labels)
     axes.set(xlim=(0, 1.2 * max(percents) or 1), ylim=(max(len(bars), 5) - 0.4, -0.6))
+    axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(100, axes.get_xlim()[1])])
     axes.set_xlabel(f"share of the {stack.model} tolerance (%)")
     axes.set_title(f'Stack "{stack.name}"', loc="left", fontweight="bold")
     axes.grid(axis="y", visible=False)
@@ -59,7 +60,7 @@ def _draw_sizes(axes: "Axes", stack: StackAnalysis) -> None:
     if found := stack.conformance:
         limits = [each for each in (found.lower, found.upper) if each is not None]
         _draw_pair(axes, limits, "specification", COLOURS[1], "-")
-        axes.set_title(conformance_line(found), loc="left", fontsize="medium", wrap=True)
+        axes.set_title(conformance_line(found).replace(": ", ":\n"), loc="left", fontsize="medium")
     axes.set_ylabel(f"% of {len(sizes):,} simulated assemblies")
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.locator_params(axis="x", nbins=7)

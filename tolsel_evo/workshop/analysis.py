@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tolsel_evo.model.assembly import Assembly, Process
+from tolsel_evo.model.criteria import first_rows
 from tolsel_evo.model.errors import InputError, TooLargeError, warn
 from tolsel_evo.model.numbers import Floats, to_decimal
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.scoring import stack_criterion
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import STACK_MODELS, Stack
-from tolsel_evo.workshop.plans import PlanNames, cut_to_plan, score_alone
+from tolsel_evo.workshop.plans import PlanNames, cut_to_plan, score_alone, some_of
 from tolsel_evo.workshop.shares import stack_shares
 from tolsel_evo.workshop.yields import is_normal, outside, simulated_deviations
 
@@ -111,19 +112,30 @@ def analyze_assembly(
     sides = {side: to_decimal(value, side) for side, value in given.items() if value is not None}
     stacks = dataclasses.replace(assembly.stacks[0], **sides), *assembly.stacks[1:]  # type: ignore[arg-type]
     chosen = cut_to_plan(dataclasses.replace(assembly, stacks=stacks), plan)
-    problem = Problem(chosen, (), limits)
-    scores = {n: score_alone(problem.criterion(n), problem.limits.get(n)) for n in problem.criteria}
+    # The last digit of a simulated stack depends on the whole table, so use it where solve does.
+    is_listed = not assembly.pairs and not any(process.curve for process in assembly.processes)
+    problem = Problem(assembly if is_listed else chosen, (), limits)
+    rows = first_rows(problem.assembly)[:-1] + problem.plan_numbers(
+        [p.name for p in chosen.processes]
+    )
+    scores = {
+        name: score_alone(problem.criterion(name), problem.limits.get(name), rows)
+        for name in problem.criteria
+    }
     return Analysis(
         chosen,
         {name: total for name, (total, _) in scores.items()},
         dict(problem.limits),
         {name: scores[name][1] for name in problem.limits},
-        tuple(_analyze_stack(chosen, stack) for stack in chosen.stacks),
+        tuple(
+            _analyze_stack(chosen, stack, scores[name][0])
+            for name, stack in chosen.stack_criteria.items()
+        ),
         _analyze_pairs(chosen),
     )
 
 
-def _analyze_stack(chosen: Assembly, stack: Stack) -> StackAnalysis:
+def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
     spreads = chosen.spreads(stack)
     nominal = sum((d.nominal or 0) * stack.terms.get(d.name, Decimal(0)) for d in chosen.dimensions)
     middle = nominal + sum((spread.offset for spread in spreads), Decimal(0))
@@ -144,7 +156,7 @@ def _analyze_stack(chosen: Assembly, stack: Stack) -> StackAnalysis:
         float(mean),
         float(to_decimal(sigma)),
         is_normal(spreads),
-        {model: _tolerance(chosen, stack, model) for model in STACK_MODELS},
+        {m: own if m == stack.model else _tolerance(chosen, stack, m) for m in STACK_MODELS},
         shares(stack.model),
         shares("moment"),
         _conformance(stack, spreads, middle, mean, sigma),
@@ -167,6 +179,8 @@ def _conformance(
         return None
     lower = Decimal("-Infinity") if stack.lower is None else stack.lower
     upper = Decimal("Infinity") if stack.upper is None else stack.upper
+    if any(spread.shift and not spread.bias for spread in spreads):
+        warn(f'the yield of stack "{stack.name}" is for centred processes, without mean shifts')
     below, above = outside(spreads, float(lower - middle), float(upper - middle))
     cpk = float(min(mean - lower, upper - mean)) / (3 * sigma) if sigma else None
     return Conformance(
@@ -191,5 +205,4 @@ def _tell_missing_nominals(assembly: Assembly) -> None:
     stacked = [d for d in assembly.dimensions if any(d.name in s.terms for s in assembly.stacks)]
     blank = [each.name for each in stacked if each.nominal is None]
     if 0 < len(blank) < len(stacked):
-        others = f" and {len(blank) - 1} more" if blank[1:] else ""
-        warn(f'no nominal is given for "{blank[0]}"{others}, so 0 is taken')
+        warn(f"no nominal is given for {some_of(blank)}, so 0 is taken")

@@ -10,7 +10,7 @@ import numpy as np
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.criteria import Criterion
 from tolsel_evo.model.errors import InputError, unknown
-from tolsel_evo.model.numbers import show, to_decimal
+from tolsel_evo.model.numbers import Ints, show, to_decimal
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.workshop.listing import list_pairs
@@ -22,6 +22,13 @@ PlanNames = Sequence[str] | Mapping[str, str]
 _HELD = re.compile(r"(.*?)\s*(?:±|\+/-|@)\s*([0-9.]+(?:[eE][-+]?[0-9]+)?)", re.DOTALL)
 _SORTED = re.compile(r"(.*) in ([0-9]+) bins?", re.DOTALL)
 _MOST_NAMED = 6
+_ALL_ROWS = slice(None)
+
+
+def some_of(names: Sequence[str]) -> str:
+    """The first few names, for a message."""
+    rest = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def with_processes(assembly: Assembly, change: Callable[[Process], Process]) -> Assembly:
@@ -42,9 +49,11 @@ def cut_down(assembly: Assembly, processes: Sequence[Process]) -> Assembly:
     return dataclasses.replace(assembly, dimensions=tuple(dimensions))
 
 
-def score_alone(criterion: Criterion, limit: Decimal | None = None) -> tuple[float, bool]:
-    """A criterion of an assembly that is cut down to one plan, and whether it meets a limit."""
-    key = criterion.keys(criterion.terms.sum(axis=0, keepdims=True))
+def score_alone(
+    criterion: Criterion, limit: Decimal | None = None, rows: Ints | slice = _ALL_ROWS
+) -> tuple[float, bool]:
+    """A plan's criterion, and whether it meets a limit. A cut-down assembly needs no `rows`."""
+    key = criterion.keys(criterion.terms[rows].sum(axis=0, keepdims=True))
     return float(criterion.values(key)[0]), limit is None or bool(key[0] <= criterion.bound(limit))
 
 
@@ -79,11 +88,10 @@ def cut_to_plan(assembly: Assembly, plan: PlanNames | None) -> Assembly:
             raise InputError(f'the plan gives "{clash[0]}" two different processes; keep one')
         pairs.append(dataclasses.replace(pair, bins=(bins,)))
     if blank := [n for n, d in dimensions.items() if n not in named and len(d.processes) > 1]:
-        listed = ", ".join(blank[:_MOST_NAMED]) + (", ..." if len(blank) > _MOST_NAMED else "")
+        example = f"{blank[0]}={dimensions[blank[0]].processes[0].name}"
         raise InputError(
-            f"the plan needs a process for {listed}; give --plan a name for each dimension in "
-            f'order, items such as "{blank[0]}={dimensions[blank[0]].processes[0].name}", or a '
-            "file that solve wrote"
+            f"the plan needs a process for {some_of(blank)}; give --plan a name for each "
+            f'dimension in order, items such as "{example}", or a file that solve wrote'
         )
     chosen = [_process(d, named.get(name, d.processes[0].name)) for name, d in dimensions.items()]
     return list_pairs(dataclasses.replace(cut_down(assembly, chosen), pairs=tuple(pairs)))
@@ -101,19 +109,19 @@ def _by_dimension(assembly: Assembly, plan: PlanNames | None) -> dict[str, str]:
     for names in (order, parts):
         if len(plan) == len(names) and not isinstance(plan, str):
             return dict(zip(names, map(str, plan), strict=True))
-    listed = ", ".join(order[:_MOST_NAMED]) + (", ..." if len(order) > _MOST_NAMED else "")
     raise InputError(
-        f"the plan must list one process for each of the {len(order)} dimensions ({listed}), "
-        f"and has {1 if isinstance(plan, str) else len(plan)}"
+        f"the plan must list one process for each of the {len(order)} dimensions "
+        f"({some_of(order)}), and has {1 if isinstance(plan, str) else len(plan)}"
     )
 
 
 def _process(dimension: Dimension, name: str) -> Process:
     known = {process.name: process for process in dimension.processes}
     held = None if name in known else _HELD.fullmatch(name)
-    process = known.get(held[1] if held else name)
-    if process is None:
+    name = held[1] if held else name
+    if name not in known:
         raise unknown("process", name, known, f'dimension "{dimension.name}"')
+    process = known[name]
     place, curve = place_of(dimension, process), process.curve
     tolerance = to_decimal(held[2], f"the tolerance of {place}") if held else process.tolerance
     if curve is None:

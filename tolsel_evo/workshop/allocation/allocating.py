@@ -81,18 +81,22 @@ def allocate_assembly(
     """`steps` serves discrete and linear, and `solver` discrete. `seconds` bounds the proof."""
     check_budget(0, None, seconds)
     plain = method in RULES and _is_plain(assembly)
+    if not plain and not any(each.curve or "cost" in each.values for each in assembly.processes):
+        raise InputError(
+            f"{assembly.name} has no cost curves or costs; add the columns curve, a, min_tolerance "
+            "and max_tolerance, or scale a plain stack-up with --method proportional"
+        )
     assembly = with_processes(assembly, _freed if plain else _with_cost)
     limits = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits).limits
     if not limited_stacks(assembly, limits):
         raise InputError("there is no limit to share out; give one, as in --limit tolerance=0.05")
     method = _method_for(assembly, limits, method)
-    if steps is not None and method not in ("discrete", "linear") and not assembly.pairs:
-        warn(f"{method} doesn't sample the curves, so steps changes nothing")
+    _tell_sampling(assembly, method, steps)
     assembly = list_pairs(assembly, steps)
     check_reachable(assembly, limits)
     others = {name: limit for name, limit in limits.items() if name != "cost"}
     search = _Search(assembly, others, seconds or DEFAULT_SECONDS)
-    settings, proven, bound = search.run(method, check_steps(steps or FINE_STEPS), solver)
+    settings, proven, bound = search.run(method, FINE_STEPS if steps is None else steps, solver)
     after = _tolerancing(assembly, settings, priced=not plain)
     if "cost" in limits and (after.cost or 0) > float(limits["cost"]):
         raise InfeasibleError(
@@ -164,6 +168,17 @@ def _method_for(assembly: Assembly, limits: Mapping[str, Decimal], asked: str | 
         raise InputError(f"{method} can't take this problem: {reason}; use --method {able}")
     warn(f"used {able}, because lagrange can't take this problem: {reason}")
     return able
+
+
+def _tell_sampling(assembly: Assembly, method: str, steps: int | None) -> None:
+    count, paired = check_steps(steps), {n for pair in assembly.pairs for n in pair.dimensions}
+    if any(p.curve for d in assembly.dimensions if d.name in paired for p in d.processes):
+        warn(
+            f"the curves of a pair are sampled at {count} tolerances, and the proof and the lower "
+            "bound hold for those; --steps sets the number"
+        )
+    elif steps is not None and method not in ("discrete", "linear"):
+        warn(f"{method} doesn't sample the curves, so steps changes nothing")
 
 
 def _is_plain(assembly: Assembly) -> bool:

@@ -11,6 +11,7 @@ from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InfeasibleError, InputError, warn
 from tolsel_evo.workshop.allocation.program import limited_stacks
 from tolsel_evo.workshop.allocation.settings import Setting, fits, setting
+from tolsel_evo.workshop.plans import some_of
 
 _LOG_FACTORS = (-30.0, 30.0)
 _HALVINGS = 36
@@ -21,7 +22,7 @@ def given(dimension: Dimension) -> Setting | None:
     if _is_fixed(dimension):
         return Setting(dimension.processes[0], dimension.processes[0].tolerance)
     stated = [Setting(p, p.tolerance) for p in dimension.processes if p.curve and p.tolerance]
-    return min(stated, key=lambda each: (not _in_range(each), _cost(each)), default=None)
+    return min(stated, key=lambda each: (not _in_range(each), each.cost), default=None)
 
 
 def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> list[Setting]:
@@ -30,7 +31,7 @@ def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> l
     }
     scaled = [each for each in assembly.dimensions if each.name in limited and not _is_fixed(each)]
     if method == "proportional" and (blank := [each.name for each in scaled if not given(each)]):
-        warn(f"no tolerance is given for {', '.join(blank)}, so each starts mid-range")
+        warn(f"no tolerance is given for {some_of(blank)}, so each starts mid-range")
     base = _start if method == "proportional" else _cube_root
     bases = {each.name: base(each) for each in scaled}
 
@@ -91,14 +92,9 @@ def _cheapest(dimension: Dimension, wanted: float) -> Setting:
     """The cheapest process that can hold the tolerance, or else the tightest."""
     wanted = max(wanted, min(_range(each)[0] for each in dimension.processes))
     able = (setting(each, wanted) for each in dimension.processes if _range(each)[0] <= wanted)
-    return min(able, key=_cost)
+    return min(able, key=lambda each: each.cost)
 
 
 def _in_range(each: Setting) -> bool:
     low, high = _range(each.process)
     return low <= float(each.tolerance or 0) <= high
-
-
-def _cost(each: Setting) -> float:
-    process, curve = each.process, each.process.curve
-    return float(process.values["cost"]) + (curve.cost(float(each.tolerance or 0)) if curve else 0)

@@ -1,6 +1,7 @@
 """An allocation in decimals: a process and a tolerance for each dimension, scored as any plan."""
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context, Decimal
 from typing import NamedTuple
@@ -25,6 +26,12 @@ class Setting(NamedTuple):
 
     process: Process
     tolerance: Decimal | None
+
+    @property
+    def cost(self) -> float:
+        curve = self.process.curve
+        own = float(self.process.values["cost"])
+        return own + curve.cost(float(self.tolerance or 0)) if curve else own
 
     def costed(self, dimension: Dimension) -> Process:
         if self.process.curve is None or self.tolerance is None:
@@ -68,13 +75,13 @@ def rounded_to_fit(
     tolerances: Sequence[float],
 ) -> list[Setting]:
     """Short decimals: the nearest where they fit, or else lower ones."""
-    tries = [(1.0, ROUND_HALF_EVEN), *((1 - cut, ROUND_DOWN) for cut in (0, 1e-6, 1e-3, 0.999))]
+    tries = [(1.0, ROUND_HALF_EVEN), *((1 - cut, ROUND_DOWN) for cut in (0, 1e-6, 1e-3, 1))]
     for kept, rounding in tries:
         settings = [
             setting(process, tolerance * kept, rounding)
             for process, tolerance in zip(processes, tolerances, strict=True)
         ]
-        if fits(assembly, limits, settings):
+        if all(math.isfinite(each.cost) for each in settings) and fits(assembly, limits, settings):
             return settings
     raise no_room()
 

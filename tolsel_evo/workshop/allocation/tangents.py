@@ -5,6 +5,7 @@ tangents gives a lower bound and a plan to try. That plan's best tolerances give
 more tangents, until the two bounds meet.
 """
 
+import functools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -18,6 +19,7 @@ from scipy.sparse import csr_array
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.solvers.highs import quietly
 from tolsel_evo.workshop.allocation.program import FULL, Curves, Selection, per_dimension
 
 _GAP = 1e-5
@@ -35,7 +37,8 @@ def select_by_tangents(
 ) -> Selection | None:
     """`limits` are those on columns such as time. None if no plan meets them all."""
     master, deadline = _Master(assembly, limits, curves), time.monotonic() + seconds
-    best, cost, bound, tried = None, math.inf, -math.inf, set()
+    best, cost, tried, loosest = None, math.inf, set(), curves.cost(curves.high)
+    bound = float(sum(loosest[rows].min() for rows in per_dimension(assembly)))
     while (left := deadline - time.monotonic()) > 0:
         solved = master.solve(left)
         if solved.status == _INFEASIBLE and best is None:
@@ -132,13 +135,15 @@ class _Master:
         costs[self.used] = self._setups("cost") / self.unit
         costs[self.spend], most[self.spend] = 1, np.inf
         whole[self.chosen] = whole[self.used] = 1
-        return milp(
+        call = functools.partial(
+            milp,
             costs,
             integrality=whole,
             bounds=Bounds(0, most),
             constraints=self._constraints,
             options={"time_limit": seconds, "mip_rel_gap": _GAP / 10},
         )
+        return quietly(call, lambda: None)
 
     def _add_limits(self, scale: int) -> None:
         curves = self._curves

@@ -165,13 +165,15 @@ def _sorted_fit(pair: Pair, unsorted: Spread, sorting: Sorting) -> Spread:
     ratio = 9 * sorting.variance / float(unsorted.three_sigma_squared)
     shrunk = short(ratio, ratio)
     weights = tuple(sorting.weights.round(_DIGITS + 1).tolist())
-    first, second = (
+    factors = [factor for factor, _ in unsorted.sources]
+    wider = int(abs(factors[1]) > abs(factors[0]))
+    scatters = [
         SortedScatter(pair.name, dimension, part, limits, weights)
         for dimension, part, limits in zip(
             pair.dimensions, sorting.gauged, sorting.limits, strict=True
         )
-    )
-    (a, _), (b, _) = unsorted.sources
+    ]
+    scatters[wider] = dataclasses.replace(scatters[wider], shift=float(middle / factors[wider]))
     return Spread(
         width,
         unsorted.square * shrunk,
@@ -180,7 +182,7 @@ def _sorted_fit(pair: Pair, unsorted: Spread, sorting: Sorting) -> Spread:
         unsorted.unshifted_square * shrunk,
         unsorted.offset + middle,
         short(sorting.mean, scale) - middle,
-        ((a, first), (b, second)),
+        tuple(zip(factors, scatters, strict=True)),
     )
 
 

@@ -11,7 +11,6 @@ from tolsel_evo.workshop.selective.gauging import Gauged, readings
 Limits = tuple[float, ...]
 
 _PLACES = 5
-_SETTLED = 1e-7
 _MOST_ROUNDS = 20_000
 
 
@@ -40,13 +39,14 @@ def _optimal(first: Gauged, second: Gauged, bins: int) -> Floats:
     in either bin. Limits move on the normal quantile scale, which keeps the outer ones apart.
     """
     if first.noise or second.noise:
-        perfect = (Gauged(part.distribution, 0.0) for part in (first, second))
-        places = ndtri(_optimal(*perfect, bins))  # type: ignore[call-arg]
+        # The variance is flat about its least, and many pairs of tolerances come this way.
+        a, b = (Gauged(part.distribution, 0.0) for part in (first, second))
+        places, settled = ndtri(_optimal(a, b, bins)), 1e-4
     else:
-        places = ndtri(np.arange(1, bins) / bins)
+        places, settled = ndtri(np.arange(1, bins) / bins), 1e-7
     for _ in range(_MOST_ROUNDS):
         move = _lloyd_move(first, second, places)
-        if np.abs(move).max() < _SETTLED:
+        if np.abs(move).max() < settled:
             break
         places = places + move
     return ndtr(places)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
 from scipy.special import bdtrc
@@ -11,6 +12,8 @@ from tolsel_evo.model.distributions import generator_for
 from tolsel_evo.model.numbers import Floats
 from tolsel_evo.workshop.selective.gauging import Gauged, contents, sizes_by_bin
 from tolsel_evo.workshop.selective.placing import Limits, place_limits
+
+_NEARLY_NORMAL = 10_000
 
 Part = tuple[str, float]
 """A distribution and a tolerance."""
@@ -62,6 +65,12 @@ def _true_range(limits: Limits, tolerance: float, gauge_error: float) -> tuple[F
 def _expected_least(batch: int, first: float, second: float) -> float:
     """E[min(A, B)] of two binomial counts, as the sum over k of P(A > k) P(B > k)."""
     middle = batch * min(first, second)
+    if middle > _NEARLY_NORMAL:
+        apart = NormalDist(
+            batch * abs(first - second),
+            math.sqrt(batch * (first * (1 - first) + second * (1 - second))),
+        )
+        return middle + apart.mean * apart.cdf(0) - apart.variance * apart.pdf(0)
     reach = 7 * math.sqrt(middle) + 10
     sure = max(0, math.floor(middle - reach))
     counts = np.arange(sure, min(batch, math.ceil(middle + reach)))
@@ -73,6 +82,7 @@ class SortedScatter:
     """One part's simulated deviations in sorted assemblies, as shares of its tolerance.
 
     Both parts of a pair draw their bins from the pair's name, so the nth of each are mates.
+    `shift` is taken off every size, where sorting moves the middle of the fit.
     """
 
     pair: str
@@ -80,12 +90,13 @@ class SortedScatter:
     part: Gauged
     limits: Limits
     weights: tuple[float, ...]
+    shift: float = 0.0
 
     def by_bin(self) -> tuple[Floats, Floats]:
         """Sizes, (sizes,), and the share of each bin's parts that is below them, (bins, sizes)."""
         edges, found = sizes_by_bin(self.part, self.limits)
         below = np.pad(found.cumsum(axis=1), ((0, 0), (1, 0)))
-        return edges, below / np.maximum(below[:, -1:], 1e-300)
+        return edges - self.shift, below / np.maximum(below[:, -1:], 1e-300)
 
     def draw(self, count: int) -> Floats:
         turns = (generator_for(f"bins of {self.pair}").permutation(count) + 0.5) / count
