@@ -20,7 +20,7 @@ from tolsel_evo.views.figures import PLOT_SUFFIXES
 from tolsel_evo.views.front_plot import plot_front, plot_limit_cost
 from tolsel_evo.views.front_table import print_front, print_summary
 from tolsel_evo.views.limit_table import print_limit_cost
-from tolsel_evo.views.plan_table import print_picked
+from tolsel_evo.views.plan_table import print_plan
 from tolsel_evo.views.terminal import plain, tell
 from tolsel_evo.workshop.choosing import Choice, Rule, check_choice, choose
 from tolsel_evo.workshop.limit_cost import limit_lifted
@@ -109,9 +109,10 @@ def _print(choice: Choice, output: _Output, lifted: Decimal | None) -> None:
         sys.stdout.writelines(map(plain, pieces) if sys.stdout.isatty() else pieces)
         return
     print_summary(choice.result)
+    alone = len(choice.result.front) == 1
     if output.cost_of is not None:
         print_limit_cost(choice, lifted)
-    elif choice.listed or choice.picked is None:
+    elif not alone and (choice.listed or choice.picked is None):
         print_front(choice)
-    if choice.picked is not None:
-        print_picked(choice)
+    if alone or choice.picked is not None:
+        print_plan(choice)

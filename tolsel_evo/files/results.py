@@ -12,25 +12,50 @@ from tolsel_evo.files.csv_text import csv_cell, csv_text
 from tolsel_evo.files.writing import check_output, replacing
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.criteria import first_rows
+from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
 from tolsel_evo.workshop.choosing import Choice, Rule, choose
+from tolsel_evo.workshop.front_words import unit_of
 
 RESULT_FORMAT = 1
 RESULT_SUFFIXES = (".csv", ".json", ".xlsx")
+FORMAT_PROPERTY = "tolsel format"
+"""The property of a workbook that holds its format."""
 
 _CELLS_AT_ONCE = 2**17
+_PEEK_BYTES = 2**20
 
 
 def save_result(
     result: Result, path: str | Path, *, pick: Rule | None = None, top: int | None = None
 ) -> None:
-    """Write a .csv, .json or .xlsx file, as `tolsel solve --out` does with `--pick` and `--top`."""
-    check_output(Path(path), RESULT_SUFFIXES)
-    write_choice(choose(result, pick, top), Path(path))
+    """Write a .csv, .json or .xlsx file, as `tolsel solve --out` does with `--pick` and `--top`.
+
+    A result doesn't know the files that it came from, so any table but an earlier result is kept.
+    """
+    path, choice = Path(path), choose(result, pick, top)
+    check_output(path, RESULT_SUFFIXES)
+    if path.exists() and not _is_result(path, result.front.problem):
+        raise InputError(f"{path} isn't an earlier result and may be an input; choose another name")
+    write_choice(choice, path)
+
+
+def _is_result(path: Path, problem: Problem) -> bool:
+    import zipfile
+
+    try:
+        if path.suffix.lower() == ".xlsx":
+            with zipfile.ZipFile(path) as book, book.open("docProps/custom.xml") as properties:
+                return FORMAT_PROPERTY.encode() in properties.read(_PEEK_BYTES)
+        with path.open("rb") as file:
+            start = file.read(_PEEK_BYTES).decode(errors="replace")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+    return start.startswith('{"format": ') or f",{csv_text([problem.dimensions])}" in start
 
 
 def write_choice(choice: Choice, path: Path) -> None:
@@ -96,7 +121,7 @@ def problem_record(problem: Problem) -> dict[str, Any]:
     return {
         "name": problem.name,
         "criteria": list(problem.criteria),
-        "units": dict(assembly.units),
+        "units": {name: unit for name in problem.criteria if (unit := unit_of(problem, name))},
         "limits": _floats(problem.limits),
         "batch": assembly.batch,
         "setups": {machine: _floats(setup) for machine, setup in assembly.machines.items()},

@@ -8,7 +8,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from tolsel_evo.files.results import RESULT_FORMAT
+from tolsel_evo.files.results import FORMAT_PROPERTY, RESULT_FORMAT
 from tolsel_evo.files.writing import replacing
 from tolsel_evo.model.errors import TooLargeError, warn
 from tolsel_evo.model.numbers import Ints
@@ -89,7 +89,7 @@ def write_workbook(choice: Choice, path: Path) -> None:
     rows = _front_rows(choice, picked.picked, path)
     with replacing(path) as scratch:
         book = xlsxwriter.Workbook(scratch, {"constant_memory": True})
-        book.set_custom_property("tolsel format", RESULT_FORMAT)
+        book.set_custom_property(FORMAT_PROPERTY, RESULT_FORMAT)
         _write_front(_Sheet(book, "Front"), choice, rows, picked.picked)
         _write_plan(_Sheet(book, "Plan"), picked)
         _write_inputs(_Sheet(book, "Inputs"), choice.result.front.problem)

@@ -1,9 +1,7 @@
 """A front on the terminal."""
 
 import shutil
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Container, Sequence
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
@@ -15,7 +13,11 @@ from tolsel_evo.workshop.front_words import aligned, amount, counted, heading, s
 MOST_ROWS = 40
 SHORT_ROWS = 25
 
+Column = list[str]
+"""A header, then the cells."""
+
 _LEAST_WIDTH = 100
+_MOST_BLOCKS = 3
 _BEST = {"cost": "cheapest", "time": "fastest", "tolerance": "tightest"}
 
 
@@ -41,22 +43,29 @@ def print_front(choice: Choice) -> None:
     shortened = not choice.listed and len(rows) > MOST_ROWS
     if shortened:
         rows = shortlist_rows(whole.points, SHORT_ROWS)
-    front, marks = whole.take(rows), _marks(choice)
+    front, marks = whole.take(rows) if shortened else choice.front, _marks(choice)
     columns = [["#", *(str(row + 1) for row in rows)]]
     columns += [[heading(front.problem, n), *aligned(v.tolist())] for n, v in front.totals.items()]
     numbers = len(columns)
     if marks:
         columns.append(["", *(", ".join(marks.get(row, ())) for row in rows.tolist())])
-    plan_columns, footnotes = _plan_columns(front, _room() - _width(columns))
-    headers, *lines = zip(*columns, *plan_columns, strict=True)
-    say()
-    print_table(headers, lines, left=range(numbers, len(headers)))
+    (first, *further), footnotes = _plan_blocks(front, _width(columns), _width(columns[:1]))
+    print_columns([*columns, *first], left=range(numbers, len(columns) + len(first)))
+    for block in further:
+        print_columns([columns[0], *block], left=range(1, len(block) + 1))
     if shortened:
         footnotes.insert(0, shortened_note(len(rows), len(whole)))
     elif not choice.whole:
         footnotes.insert(0, f"A well-spread shortlist: {len(rows):,} of {len(whole):,} points.")
     if footnotes:
         say("\n" + "\n".join(footnotes))
+
+
+def print_columns(columns: Sequence[Column], left: Container[int]) -> None:
+    """A table after an empty line."""
+    headers, *lines = zip(*columns, strict=True)
+    say()
+    print_table(headers, lines, left)
 
 
 def shortened_note(shown: int, count: int) -> str:
@@ -79,8 +88,11 @@ def _marks(choice: Choice) -> dict[int, list[str]]:
     return marks
 
 
-def _plan_columns(front: Front, room: int) -> tuple[list[list[str]], list[str]]:
-    """A column for as many dimensions as fit, and notes on those left out."""
+def _plan_blocks(front: Front, taken: int, indent: int) -> tuple[list[list[Column]], list[str]]:
+    """The dimensions' columns in blocks that fit the terminal, and notes on those left out.
+
+    `taken` is the width of what stands before the first block, and `indent` before the others.
+    """
     problem = front.problem
     columns = [
         [dimension, *(names[p] for p in numbers.tolist())]
@@ -88,20 +100,24 @@ def _plan_columns(front: Front, room: int) -> tuple[list[list[str]], list[str]]:
             problem.dimensions, problem.processes, front.plans.T, strict=True
         )
     ]
-    if _width(columns) <= room:
-        return columns, []
-    changing = [each for each in columns if len(set(each[1:])) > 1]
-    fitting = int((np.cumsum([_width([each]) for each in changing]) <= room).sum())
+    if taken + _width(columns) <= _room():
+        return [columns], []
     same = [f"{each[0]} = {each[1]}" for each in columns if len(set(each[1:])) == 1]
-    if fitting == len(changing) and len(", ".join(same)) <= 3 * _LEAST_WIDTH:
-        return changing, [f"In every plan shown: {', '.join(same)}."]
-    return changing[:fitting], [
-        f"Only {fitting} of {len(columns):,} dimensions fit. "
+    blocks: list[list[Column]] = [[]]
+    for column in (each for each in columns if len(set(each[1:])) > 1):
+        if (taken := taken + _width([column])) > _room():
+            blocks.append([])
+            taken = indent + _width([column])
+        blocks[-1].append(column)
+    if len(blocks) <= _MOST_BLOCKS and len(", ".join(same)) <= _MOST_BLOCKS * _room():
+        return blocks, [f"In every plan shown: {', '.join(same)}."] if same else []
+    return blocks[:1], [
+        f"Only {len(blocks[0])} of {len(columns):,} dimensions fit. "
         "For whole plans, use --pick knee, --format csv or --out FILE."
     ]
 
 
-def _width(columns: Sequence[Sequence[str]]) -> int:
+def _width(columns: Sequence[Column]) -> int:
     return sum(max(map(len, column)) + 2 for column in columns)
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from tolsel_evo.model.front import Front
-from tolsel_evo.views.front_table import MOST_ROWS, SHORT_ROWS, shortened_note
-from tolsel_evo.views.terminal import print_table, say
+from tolsel_evo.views.front_table import MOST_ROWS, SHORT_ROWS, print_columns, shortened_note
+from tolsel_evo.views.terminal import say
 from tolsel_evo.workshop.choosing import Choice, shortlist_rows
 from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
 from tolsel_evo.workshop.limit_cost import row_within
@@ -15,7 +15,7 @@ from tolsel_evo.workshop.reasons import changes, difference
 
 
 def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:
-    """`limit` is the one that was lifted, if there was one."""
+    """`limit` is the one that was lifted. Limits are rounded up, so each buys its row's cost."""
     front = choice.result.front
     problem, (limited, price) = front.problem, front.problem.objectives
     present = None if limit is None else row_within(front, limit)
@@ -25,7 +25,7 @@ def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:
     savings = [difference(before, after) for before, after in pairwise(prices)]
     least = "least" if choice.result.exact else "least found"
     columns = [
-        [f"limit on {heading(problem, limited)}", *aligned(bounds)],
+        [f"limit on {heading(problem, limited)}", *aligned(bounds, upward=True)],
         [f"{least} {heading(problem, price)}", *aligned(prices)],
         ["over no limit", *aligned(extra, signed=True)],
         ["saving", *aligned([None, *savings])],
@@ -33,9 +33,7 @@ def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:
         ["change from the row above", ""]
         + [change_list(changes(front, *step)) for step in pairwise(rows)],
     ]
-    headers, *lines = zip(*columns, strict=True)
-    say()
-    print_table(headers, lines, left=(4, 5))
+    print_columns(columns, left=(4, 5))
     if len(rows) < len(front):
         say(f"\n{shortened_note(len(rows), len(front))}")
     if limit is not None:
@@ -62,7 +60,8 @@ def _finding(front: Front, limit: Decimal, present: int | None) -> str:
         return f"{lead} adds nothing to the {price}."
     eased, then = front.points[present + 1].tolist()
     added, saved = (amount(problem, price, difference(paid, each)) for each in (free, then))
+    needed = Decimal(aligned([eased], upward=True)[0])
     return (
         f"{lead} adds {added} to the {price}. "
-        f"Easing it to {amount(problem, limited, eased)} saves {saved}."
+        f"Easing it to {amount(problem, limited, needed)} saves {saved}."
     )

@@ -1,24 +1,26 @@
-"""A picked plan on the terminal, with its reasons."""
+"""One plan on the terminal, with its reasons."""
 
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.views.front_table import print_columns
 from tolsel_evo.views.terminal import print_table, say
 from tolsel_evo.workshop.choosing import Choice
 from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
 from tolsel_evo.workshop.reasons import Reasons, reasons_for
 
 
-def print_picked(choice: Choice) -> None:
-    assert choice.picked is not None
-    front = choice.result.front
-    problem, reasons = front.problem, reasons_for(front, choice.picked)
+def print_plan(choice: Choice) -> None:
+    """The picked plan, or the only one."""
+    front, row = choice.result.front, choice.picked or 0
+    problem, reasons = front.problem, reasons_for(front, row)
     totals = ", ".join(f"{n} {amount(problem, n, total)}" for n, total in reasons.totals.items())
-    say(f"\nPicked point {choice.picked + 1:,} of {len(front):,}, {choice.rule}: {totals}\n")
+    picked = f"Picked point {row + 1:,} of {len(front):,}, {choice.rule}"
+    say(f"\n{picked if len(front) > 1 else 'The plan'}: {totals}")
     _print_parts(problem, reasons)
     if reasons.slack:
         say()
         _print_slack(problem, reasons)
     if reasons.neighbours:
-        say("\nWhat its nearest neighbours on the front trade:\n")
+        say("\nWhat its nearest neighbours on the front trade:")
         _print_neighbours(problem, reasons)
 
 
@@ -36,8 +38,7 @@ def _print_parts(problem: Problem, reasons: Reasons) -> None:
             columns.append(["share", *shares, ""])
         else:
             columns.append([f"share of {name}", *shares, ""])
-    headers, *lines = zip(*columns, strict=True)
-    print_table(headers, lines, left=(0, 1))
+    print_columns(columns, left=(0, 1))
 
 
 def _print_slack(problem: Problem, reasons: Reasons) -> None:
@@ -55,5 +56,4 @@ def _print_neighbours(problem: Problem, reasons: Reasons) -> None:
         differences = [each.differences[name] for each in others]
         columns.append([heading(problem, name), *aligned(differences, signed=True)])
     columns.append(["change", *(change_list(each.changes) for each in others)])
-    headers, *lines = zip(*columns, strict=True)
-    print_table(headers, lines, left=(0, len(columns) - 1))
+    print_columns(columns, left=(0, len(columns) - 1))

@@ -1,33 +1,50 @@
 """How a front and its numbers are worded, in tables, figures and workbooks alike."""
 
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal, localcontext
+from itertools import accumulate
 
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.workshop.reasons import Change
 
-_DIGITS = 7
-_MOST_CHANGES = 3
+_EXACT_DIGITS = 6
+_ROUNDED_DIGITS = 4
+_CHANGES_WIDTH = 55
+
+
+def unit_of(problem: Problem, criterion: str) -> str:
+    """Every stack is in the unit of the tolerances."""
+    assembly = problem.assembly
+    return assembly.units.get(
+        "tolerance" if criterion in assembly.stack_criteria else criterion, ""
+    )
 
 
 def heading(problem: Problem, criterion: str) -> str:
-    unit = problem.assembly.units.get(criterion)
+    unit = unit_of(problem, criterion)
     return f"{criterion} ({unit})" if unit else criterion
 
 
 def amount(problem: Problem, criterion: str, value: float | Decimal) -> str:
-    return f"{show(value, _DIGITS)} {problem.assembly.units.get(criterion, '')}".rstrip()
+    """A number with its unit. A Decimal is as the user typed it, and keeps every digit."""
+    number = show(value) if isinstance(value, Decimal) else aligned([value])[0]
+    return f"{number} {unit_of(problem, criterion)}".rstrip()
 
 
-def aligned(values: Sequence[float | Decimal | None], signed: bool = False) -> list[str]:
-    """A column of numbers with the same decimals: those that its largest needs for 7 digits."""
-    numbers = [float(value) for value in values if value is not None]
-    needed = max((len(show(each, 12).partition(".")[2]) for each in numbers), default=0)
-    room = _DIGITS - 1 - Decimal(max(map(abs, numbers), default=0)).adjusted()
-    spec = f"{'+' if signed else ''}z.{min(needed, max(room, 2))}f"
-    return ["" if value is None else format(float(value), spec) for value in values]
+def aligned(
+    values: Sequence[float | Decimal | None], signed: bool = False, upward: bool = False
+) -> list[str]:
+    """A column of numbers with the same decimals: all that they have, or a few if they run on."""
+    numbers = [Decimal(show(value, 12)) for value in values if value is not None]
+    places = max((-int(each.as_tuple().exponent) for each in numbers), default=0)
+    whole_digits = max(map(abs, numbers), default=Decimal(0)).adjusted() + 1
+    if whole_digits + places > _EXACT_DIGITS:
+        places = min(places, max(_ROUNDED_DIGITS - whole_digits, 2))
+    with localcontext(rounding=ROUND_CEILING if upward else ROUND_HALF_UP):
+        texts = iter([format(each, f"{'+' if signed else ''}z.{places}f") for each in numbers])
+    return ["" if value is None else next(texts) for value in values]
 
 
 def counted(count: int, noun: str) -> str:
@@ -43,6 +60,7 @@ def standing(result: Result) -> str:
 
 def change_list(changes: Sequence[Change]) -> str:
     """The first few changes, and a count of the rest."""
-    listed = "; ".join(map(str, changes[:_MOST_CHANGES]))
-    rest = len(changes) - _MOST_CHANGES
-    return f"{listed}; and {rest:,} more" if rest > 0 else listed
+    texts = list(map(str, changes))
+    count = max(1, sum(end <= _CHANGES_WIDTH for end in accumulate(map(len, texts))))
+    rest = [f"and {len(texts) - count:,} more"] if count < len(texts) else []
+    return "; ".join([*texts[:count], *rest])

@@ -25,6 +25,7 @@ _SCRIPTS = (
     "limits",
     "layers",
     "traces",
+    "cloud",
     "pair_plot",
     "space_plot",
     "table",

@@ -5,7 +5,7 @@ const NUMBER = /^[-+]?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$/;
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
 function csvCell(value) {
-  if (typeof value !== "string") return value === null ? "" : spelt(value, 12);
+  if (typeof value !== "string") return value === null ? "" : spelt(value);
   const text = FORMULA.test(value) && !NUMBER.test(value) ? `'${value}` : value;
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -33,7 +33,7 @@ function showDrivers(front, state) {
     );
   };
   draw();
-  state.on(["limits"], settled(draw, 120));
+  state.on(["limits"], settled(draw, PAUSE));
 }
 
 function driversTable(front, rows, counts) {
@@ -55,7 +55,7 @@ function driversTable(front, rows, counts) {
       {},
       el("td", {}, name),
       el("td", {}, mix),
-      shares.map((share) => shareCell(share, largest, percent(share))),
+      shares.map((share) => shareCell(share, largest, percent(share, largest))),
     );
   const lines = changing.slice(0, MOST_DRIVERS).map((d) => {
     const { name, processes } = front.dimensions[d];

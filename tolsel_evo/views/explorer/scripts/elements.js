@@ -44,11 +44,15 @@ function table(headers, left, rows) {
 const plotlyText = (text) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+/** The milliseconds that a slider must rest before the slower views follow it. */
+const PAUSE = 120;
+
 /** `work`, put off until the calls to it pause. */
 function settled(work, milliseconds) {
-  let timer;
+  let calls = 0;
   return () => {
-    clearTimeout(timer);
-    timer = setTimeout(work, milliseconds);
+    const call = ++calls;
+    // Counted from the end of this frame, so that a slow frame isn't taken for a pause.
+    setTimeout(() => setTimeout(() => call === calls && work(), milliseconds));
   };
 }

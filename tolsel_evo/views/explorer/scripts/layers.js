@@ -37,7 +37,7 @@ function showLayers(front, state) {
     );
   };
   describe();
-  state.on(["limits"], settled(describe, 120));
+  state.on(["limits"], settled(describe, PAUSE));
 }
 
 function sliceLayer(front, state, { name, objectives, limited, limit }) {

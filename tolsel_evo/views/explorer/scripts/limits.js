@@ -50,7 +50,7 @@ function limitControl(criterion, state) {
   const box = el("input", {
     type: "number",
     step: "any",
-    placeholder: criterion.format(high),
+    placeholder: "no limit",
     "aria-label": `Limit on ${name}`,
     oninput: () => state.setLimit(criterion, box.value === "" ? null : box.valueAsNumber),
   });
@@ -59,12 +59,7 @@ function limitControl(criterion, state) {
     if (limit === undefined || document.activeElement !== slider) slider.value = limit ?? high;
     if (document.activeElement !== box) box.value = limit === undefined ? "" : spelt(limit, 15);
   });
-  return el(
-    "div",
-    { class: "limit" },
-    el("label", {}, `${criterion.heading} at most`, box),
-    slider,
-  );
+  return el("div", { class: "limit" }, el("label", {}, `${criterion.heading} ≤`, box), slider);
 }
 
 /** A round number near the slider's place. At the far end there is no limit. */

@@ -1,19 +1,18 @@
 // One criterion against another. Plotly draws the axes, marks and layers, and does the zooming.
-// The points are painted on a canvas behind it, which takes 50,000 a frame and needs no WebGL.
+// The points are a `Cloud` behind it.
 
-const MARGIN = { l: 56, r: 6, t: 6, b: 36, pad: 0, autoexpand: false };
-const SHADES = 24;
+const MARGIN = { l: 62, r: 6, t: 6, b: 36, pad: 0, autoexpand: false };
 const REACH = 18;
 const TOUCH = matchMedia("(pointer: coarse)").matches;
 
 class PairPlot {
   /** `hover` is told the row under the pointer, or null, and the event. */
   constructor(front, state, axes, shade, hover) {
-    Object.assign(this, { front, state, axes, shade, hover });
-    this.canvas = el("canvas");
+    Object.assign(this, { state, axes, hover });
+    this.cloud = new Cloud(front, shade);
     this.plot = el("div", { class: "plot" });
     this.halo = el("div", { class: "halo", hidden: true });
-    this.stage = el("div", { class: "stage" }, this.canvas, this.plot, this.halo);
+    this.stage = el("div", { class: "stage" }, this.cloud.canvas, this.plot, this.halo);
     const label = `${axes[1].heading} against ${axes[0].heading}`;
     this.figure = el(
       "figure",
@@ -23,14 +22,17 @@ class PairPlot {
     );
     this.home = axes.map((criterion) => axisOf(front, criterion));
     this.ranges = this.home.map((axis) => axis.range);
-    this.shaded = range(SHADES).map(() => []);
-    for (const row of front.rows) this.shaded[this.#shadeOf(row)].push(row);
   }
 
   /** Call it once the figure is on the page. */
   start() {
-    this.state.on(["limits", "chosen", "pins", "layers"], () => this.#draw());
+    this.#redraw();
+    this.state.on(["chosen", "pins", "layers"], () => this.#draw());
     this.state.on(["limits"], () => this.#paint());
+    this.state.on(
+      ["limits"],
+      settled(() => this.#draw(), PAUSE),
+    );
     this.plot.on("plotly_relayout", () => {
       this.ranges = [this.plot.layout.xaxis.range, this.plot.layout.yaxis.range];
       this.#redraw();
@@ -57,36 +59,32 @@ class PairPlot {
     this.stage.classList.toggle("pointing", row !== null);
     if (row === null) return;
     const [x, y] = this.#pixels();
-    Object.assign(this.halo.style, { left: `${x(row)}px`, top: `${y(row)}px` });
+    this.halo.style.left = `${MARGIN.l + x(row)}px`;
+    this.halo.style.top = `${MARGIN.t + y(row)}px`;
   }
 
-  #shadeOf(row) {
-    const { values, low, high } = this.shade ?? {};
-    return high > low
-      ? Math.round(((values[row] - low) / (high - low)) * (SHADES - 1))
-      : SHADES / 3;
-  }
-
-  /** The area inside the axes: left, top, width and height. */
+  /** The area between the axes. */
   #area() {
     const { l, r, t, b } = MARGIN;
-    return [l, t, this.stage.clientWidth - l - r, this.stage.clientHeight - t - b];
+    const { clientWidth, clientHeight } = this.stage;
+    return { left: l, top: t, width: clientWidth - l - r, height: clientHeight - t - b };
   }
 
-  /** Two functions, from a row to its x and its y on the stage. */
-  #pixels() {
-    const [left, top, width, height] = this.#area();
+  /** Two functions, from a value to its x and its y in that area. */
+  #scales() {
+    const { width, height } = this.area;
     const [[x0, x1], [y0, y1]] = this.ranges;
-    const [xs, ys] = this.axes.map((criterion) => criterion.values);
-    return [
-      (row) => left + ((xs[row] - x0) / (x1 - x0)) * width,
-      (row) => top + ((y1 - ys[row]) / (y1 - y0)) * height,
-    ];
+    return [(x) => ((x - x0) / (x1 - x0)) * width, (y) => ((y1 - y) / (y1 - y0)) * height];
+  }
+
+  /** The same from a row. */
+  #pixels() {
+    return this.#scales().map((scale, at) => (row) => scale(this.axes[at].values[row]));
   }
 
   /** The nearest point in view. A mark is drawn larger, so it wins when the pointer is on it. */
   #rowAt(event) {
-    const { left, top } = this.stage.getBoundingClientRect();
+    const { left, top } = this.cloud.canvas.getBoundingClientRect();
     const [px, py] = [event.clientX - left, event.clientY - top];
     const [x, y] = this.#pixels();
     const nearest = (rows, reach) => {
@@ -110,44 +108,20 @@ class PairPlot {
   }
 
   #redraw() {
-    this.#draw();
+    this.area = this.#area();
+    this.cloud.place(this.area, ...this.#pixels());
     this.#paint();
+    this.#draw();
   }
 
   #paint() {
-    const { canvas, stage, state, front } = this;
-    const scale = Math.min(devicePixelRatio, 2);
-    [canvas.width, canvas.height] = [stage.clientWidth * scale, stage.clientHeight * scale];
-    const pen = canvas.getContext("2d");
-    pen.scale(scale, scale);
-    pen.rect(...this.#area());
-    pen.clip();
-    const [x, y] = this.#pixels();
-    const radius = this.#radius();
-    const dots = (rows, colour, inView) => {
-      pen.fillStyle = colour;
-      for (const row of rows) {
-        if (state.inView[row] !== inView) continue;
-        if (radius < 2) pen.fillRect(x(row) - radius, y(row) - radius, 2 * radius, 2 * radius);
-        else {
-          pen.beginPath();
-          pen.arc(x(row), y(row), radius, 0, 2 * Math.PI);
-          pen.fill();
-        }
-      }
-    };
-    dots(front.rows, "#dfe3e7", 0);
-    for (let at = SHADES - 1; at >= 0; at--)
-      dots(this.shaded[at], rampColour(at / (SHADES - 1)), 1);
-  }
-
-  /** The fewer points there are between the axes, the larger each is. */
-  #radius() {
-    const [[x0, x1], [y0, y1]] = this.ranges;
-    const [xs, ys] = this.axes.map((criterion) => criterion.values);
-    const inside = (row) => xs[row] >= x0 && xs[row] <= x1 && ys[row] >= y0 && ys[row] <= y1;
-    const count = this.front.rows.filter(inside).length;
-    return count > 3000 ? 1 : count > 600 ? 2 : count > 120 ? 3 : 4;
+    const { width, height } = this.area;
+    const [x, y] = this.#scales().map((scale, at) => scale(this.state.limits.get(this.axes[at])));
+    const lines = [
+      [x, 0, x, height],
+      [0, y, width, y],
+    ].filter((line) => line.every(Number.isFinite));
+    this.cloud.paint(this.state.inView, lines);
   }
 
   #draw() {
@@ -164,7 +138,6 @@ class PairPlot {
       margin: { ...MARGIN },
       xaxis,
       yaxis,
-      shapes: this.#limitLines(),
       font: FONT,
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
@@ -213,22 +186,5 @@ class PairPlot {
         marker: { symbol: "circle-open", color: RED, size: 20, line: { width: 2.5 } },
       },
     ];
-  }
-
-  #limitLines() {
-    return this.axes.flatMap((criterion, at) => {
-      const limit = this.state.limits.get(criterion);
-      if (limit === undefined) return [];
-      const [along, across] = at ? "yx" : "xy";
-      return {
-        type: "line",
-        line: { color: "#5b6875", width: 1, dash: "dash" },
-        [`${along}0`]: limit,
-        [`${along}1`]: limit,
-        [`${across}ref`]: "paper",
-        [`${across}0`]: 0,
-        [`${across}1`]: 1,
-      };
-    });
   }
 }

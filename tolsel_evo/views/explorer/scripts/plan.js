@@ -14,7 +14,10 @@ function showPlan(front, state) {
       ),
       front.count > 1 && neighbourButtons(front, state),
     );
-    fill(byId("to-plan"), [planName(front, row), ...totalsText(front, row)].join(" · "));
+    const totals = front.objectives.map(
+      ({ name, values, format }) => `${name} ${format(values[row])}`,
+    );
+    fill(byId("to-plan"), `${planName(front, row)}: ${totals.join(", ")}`);
   });
   byId("to-plan").onclick = () => byId("plan-head").scrollIntoView({ behavior: "smooth" });
 
@@ -23,7 +26,7 @@ function showPlan(front, state) {
     if (shown !== state.chosen) fill(byId("plan"), partsTable(front, (shown = state.chosen)));
   };
   state.on(["chosen"], showParts);
-  state.on(["limits"], front.dimensions.length > 50 ? settled(showParts, 120) : showParts);
+  state.on(["limits"], front.dimensions.length > 50 ? settled(showParts, PAUSE) : showParts);
 }
 
 function planTitle(front, state) {
@@ -38,8 +41,12 @@ function planTitle(front, state) {
     el("span", { class: "push" }),
     front.count > 1 &&
       button(
-        { id: "pin", onclick: () => state.togglePin(row) },
-        pinned ? "Unpin" : "Pin to compare",
+        {
+          id: "pin",
+          title: "Pin two plans to see what differs",
+          onclick: () => state.togglePin(row),
+        },
+        pinned ? "Unpin" : "Pin",
       ),
     button(
       { id: "download", class: "primary", onclick: () => downloadPlan(front, row) },
@@ -52,15 +59,14 @@ function planTitle(front, state) {
 function totalTile(criterion, state) {
   const total = criterion.values[state.chosen];
   const limit = Math.min(criterion.limit ?? Infinity, state.limits.get(criterion) ?? Infinity);
-  const gap = Math.abs(limit - total);
   const slack = () =>
-    gap ? `${columnFormat([limit, total])(gap)} ${total > limit ? "over" : "under"}` : "on";
+    `${total > limit ? "over" : "slack"} ${columnFormat([limit, total])(Math.abs(limit - total))}`;
   return el(
     "div",
     { class: total > limit && "broken" },
     el("span", { class: "hint" }, criterion.heading),
     el("strong", {}, criterion.format(total)),
-    limit < Infinity && hint(`${slack()} the limit ${spelt(limit)}`),
+    limit < Infinity && [hint(`limit ${spelt(limit)}`), hint(slack())],
   );
 }
 
@@ -111,7 +117,7 @@ function partCells(parts, { at }) {
           shares[at],
           largest,
           amounts[at] !== null && format(amounts[at]),
-          el("small", {}, percent(shares[at])),
+          el("small", {}, percent(shares[at], largest)),
         ),
   );
 }

@@ -26,7 +26,7 @@ function showSpacePlot(front, state, parent) {
     await Plotly.react(plot, spaceTraces(front, state, rows), spaceLayout(front), config);
     if (first) chooseOnClick(plot, state);
   };
-  state.on(["limits", "chosen", "layers"], settled(draw, 250));
+  state.on(["limits", "chosen", "layers"], settled(draw, 3 * PAUSE));
 }
 
 /** Plotly's own 3-D click also fires as a drag starts, and again on every redraw. */
@@ -59,10 +59,7 @@ function spaceTraces(front, state, rows) {
     color: rows.map((row) => axes[2].values[row]),
     cmin: axes[2].low,
     cmax: axes[2].high,
-    colorscale: RAMP.map((_, at) => at / (RAMP.length - 1)).map((place) => [
-      place,
-      rampColour(place),
-    ]),
+    colorscale: RAMP.map((parts, at) => [at / (RAMP.length - 1), rgb(parts)]),
   });
   return [
     cloud,
@@ -83,7 +80,7 @@ function spaceLayout(front) {
     nticks: 5,
     showspikes: false,
   }));
-  const camera = { eye: { x: 1.2, y: 1.45, z: 0.75 }, center: { x: 0, y: 0, z: -0.22 } };
+  const camera = { eye: { x: 1.35, y: 1.6, z: 0.75 }, center: { x: 0, y: 0, z: -0.22 } };
   return {
     scene: { xaxis, yaxis, zaxis, camera, aspectmode: "cube" },
     margin: { l: 0, r: 0, t: 0, b: 0 },

@@ -59,7 +59,7 @@ function showTable(front, state) {
   state.on(["chosen"], () => draw({ toChosen: true }));
   state.on(
     ["limits"],
-    settled(() => draw({ toChosen: true }), 120),
+    settled(() => draw({ toChosen: true }), PAUSE),
   );
 }
 

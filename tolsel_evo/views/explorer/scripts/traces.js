@@ -11,18 +11,17 @@ const RAMP = [
   [150, 214, 190],
 ];
 
-/** The colour of a place from 0 to 1. */
-function rampColour(place) {
+const rgb = (parts) => `rgb(${parts.join(",")})`;
+
+/** The red, green and blue of a place from 0 to 1. */
+function rampParts(place) {
   const scaled = place * (RAMP.length - 1);
   const at = Math.min(Math.floor(scaled), RAMP.length - 2);
-  const mixed = RAMP[at].map((part, k) =>
-    Math.round(part + (RAMP[at + 1][k] - part) * (scaled - at)),
-  );
-  return `rgb(${mixed.join(",")})`;
+  return RAMP[at].map((part, k) => Math.round(part + (RAMP[at + 1][k] - part) * (scaled - at)));
 }
 
 function rampCaption(criterion) {
-  const stops = RAMP.map((parts) => `rgb(${parts.join(",")})`).join(",");
+  const stops = RAMP.map(rgb).join(",");
   const varies = criterion && criterion.low < criterion.high;
   return el(
     "figcaption",
