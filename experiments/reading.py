@@ -18,6 +18,7 @@ from tolsel_evo.problems.loading import load
 
 DOC = Path(__file__).parents[1] / "docs" / "files.md"
 SMALL, LARGE = 10_000, 100_000
+PEERS = {".csv": pd.read_csv, ".xlsx": lambda path: pd.read_excel(path, engine="openpyxl")}
 CASES = [
     ("CSV, 5 processes a dimension", ".csv", 5),
     ("CSV, all in one dimension", ".csv", LARGE),
@@ -55,7 +56,7 @@ def main() -> None:
             write_table(small, SMALL, processes)
             write_table(large, LARGE, processes)
             short, long = min(seconds(load, small) for _ in range(3)), seconds(load, large)
-            peer = seconds(pd.read_csv if suffix == ".csv" else pd.read_excel, large)
+            peer = seconds(PEERS[suffix], large)
             figures = f"{short:.2f}", f"{long:.1f}", f"{long / short:.1f}", f"{peer:.2f}"
             rows.append([label, *figures])
     headers = ["table", "10,000 rows (s)", "100,000 rows (s)", "growth", "pandas, 100,000 (s)"]

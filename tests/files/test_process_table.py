@@ -58,8 +58,16 @@ def test_rows_are_numbered_where_there_is_no_process_column(tmp_path):
     assert found.rows == [("a", "1", 1, 5), ("a", "2", 2, 3)] and "--column" in found.notes
 
 
-def test_dimensions_that_look_alike_are_said(tmp_path):
-    assert '"shaft" and "Shaft"' in read(tmp_path, CLEAN + "Shaft,lap,1,1,1\n").notes
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (CLEAN + "Shaft,lap,1,1,1\n", '"shaft" and "Shaft"'),
+        ("Part,Feature,Process,Cost\nhub,length,a,1\npin,length,b,1\n", '"hub" and "pin" share'),
+        ("Description,Dimension,Tolerance\nhub,10,0.1\npin,-9.5,0.1\n", "read as a name"),
+    ],
+)
+def test_doubtful_names_are_said(tmp_path, text, note):
+    assert note in read(tmp_path, text).notes
 
 
 def test_time_may_have_gaps_if_nothing_asks_for_it(tmp_path):

@@ -90,6 +90,10 @@ def test_signs_from_directions_sensitivities_and_nominals(tmp_path):
     assert "of d4 are both negative" in found.notes
 
 
+def test_plus_minus_may_head_the_signs(tmp_path):
+    assert sizes(tmp_path, "+/-|tolerance", "+|1", "-|1").terms == [{"d0": 1, "d1": -1}]
+
+
 def test_a_dimension_has_one_nominal(tmp_path):
     text = "dimension,process,nominal,tolerance\nbore,,20,\n,drill,,0.1\n,ream,{},0.01\n"
     assert read(tmp_path, text.format(20)).assembly.dimensions[0].nominal == 20

@@ -18,6 +18,11 @@ _WORDS = dict.fromkeys(_FORWARD.split(), _ONE) | dict.fromkeys(_BACKWARD.split()
 
 def read_sensitivities(table: Table, dimensions: list[str]) -> dict[str, Decimal]:
     """The signed sensitivity of every dimension, without its nominal's sign."""
+    for column, header in table.spare().items():
+        # "+/-" may head tolerances or signs; only its cells tell which.
+        cells = (str(row.cells.get(column, "+")).casefold() for row in table.rows)
+        if header.keys[1] == "pm" and all(cell in _WORDS or cell in ("1", "-1") for cell in cells):
+            table.columns.setdefault("direction", column)
     directions, sizes = (_column(table, name, dimensions) for name in ("direction", "sensitivity"))
     ones = dict.fromkeys(dimensions, _ONE)
     signs = {name: value for name, value in directions.items() if value < 0}

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from tolsel_evo.files.directions import read_sensitivities
+from tolsel_evo.files.name_checks import tell_doubtful_names
 from tolsel_evo.files.process_rows import curve_rows, read_processes
 from tolsel_evo.files.routes import Step, is_none, join_routes, size_of
 from tolsel_evo.files.sizes import Sizes, read_sizes
 from tolsel_evo.files.tables.headers import COLUMNS, DEVIATIONS, key_of, parse_header, usual_name
 from tolsel_evo.files.tables.opening import Reading, open_table
-from tolsel_evo.files.tables.sheet import MOST_ROWS, Row, listed, rows_named
+from tolsel_evo.files.tables.sheet import MOST_ROWS, Row, rows_named
 from tolsel_evo.files.tables.table import Numbers, Table
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension
 from tolsel_evo.model.errors import InputError, warn
@@ -48,7 +49,7 @@ def read_process_table(
     table = open_table(source, COLUMNS, ["dimension"], reading, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
-    dimensions = _dimension_names(table)
+    dimensions = table.texts("dimension", fill_down=True)
     sizes = read_sizes(table, dimensions)
     sensitivities = read_sensitivities(table, dimensions)
     columns = {
@@ -66,7 +67,7 @@ def read_process_table(
     rows = _process_rows(table, dimensions, sizes, columns, has_tolerances)
     built = _dimensions(table, rows, sizes)
     table.check()
-    _tell_lookalikes(table, [dimension.name for dimension in built])
+    tell_doubtful_names(table, dimensions)
     units = {name: column.unit for name, column in columns.items()} | {"tolerance": sizes.unit}
     return ProcessTable(
         built,
@@ -108,16 +109,6 @@ def _drop_gaps(table: Table, asked: Collection[str], only_asked: bool) -> None:
                 if any(cells):
                     table.note(cells.index(""), name, "nothing asks for it, so it is left out")
                 del table.columns[name]
-
-
-def _dimension_names(table: Table) -> list[str]:
-    """An empty cell continues the dimension above. Where other rows repeat it, it may be a slip."""
-    names, cells = table.texts("dimension", fill_down=True), table.cells("dimension")
-    filled = [cell for cell in cells if cell]
-    if "process" in table and cells[0] and len(set(filled)) < len(filled) < len(cells):
-        at = cells.index("")
-        table.note(at, "dimension", f'such a cell is read as the one above, here "{names[at]}"')
-    return names
 
 
 def _process_rows(
@@ -222,14 +213,3 @@ def _distinct(table: Table, dimension: str, steps: list[Step], repeats: list[int
                 "values; remove one of the two rows, or give each its own name",
             )
     return list(first.values())
-
-
-def _tell_lookalikes(table: Table, names: list[str]) -> None:
-    first: dict[str, str] = {}
-    pairs = [
-        f'"{other}" and "{name}"'
-        for name in names
-        if (other := first.setdefault("".join(name.casefold().split()), name)) != name
-    ]
-    if pairs:
-        warn(f"{table.place}: {listed(pairs)} are read as different dimensions")

@@ -36,6 +36,7 @@ def test_layouts_that_lose_nothing_need_no_note(tmp_path, text):
         (HEADER + "Rotating parts\n" + GRIND + TURN + BORE, 'row 2 ("Rotating parts")'),
         (CLEAN + "Note: prices are net, and from May\n", "row 5"),
         (CLEAN + "\nChecked by,JS\n", "row 6"),
+        (CLEAN + "# hub,ream,1,1,1\n", 'remark: row 5 ("# hub")'),
         (GRIND + CLEAN, "above the header: row 1"),
         (CLEAN + TURN, "exact repeat: row 5"),
     ],
@@ -73,6 +74,10 @@ def test_a_row_that_may_be_data_is_never_dropped(tmp_path, text, message):
 def test_a_lone_gap_among_repeated_dimensions_is_said(tmp_path):
     found = read(tmp_path, CLEAN + ",ream,1,1,1\n")
     assert found.rows[-1][:2] == ("hub", "ream") and "cell A5" in found.notes
+
+
+def test_a_last_dimension_that_sums_the_others_is_said(tmp_path):
+    assert "not a total: row 4" in read(tmp_path, "name,tol\na,0.1\nb,0.2\nGap,0.3\n").notes
 
 
 def test_a_header_of_two_rows(tmp_path):

@@ -62,6 +62,7 @@ def test_names_stay_as_typed(tmp_path):
         (HEADER[:-1] + ",notes\na,b,0.1,1,250,3,ok\na,c,0.1,1,2,\n", "row 2: the cells don't line"),
         ("dimension  process  tolerance  Unit Cost  time\na  b  0.1  4  2\n", "don't line up"),
         (HEADER[:-1] + ',notes\na,b,1,1,1,"see\na,c,2,2,2,\n', "row 2: a cell runs on"),
+        ("dimension;process;cost\n1;a;2;4\n", "row 2: the cells don't line up"),
         (HEADER + "a,b,0.1,4\n", "cell E2: time is empty"),
     ],
 )

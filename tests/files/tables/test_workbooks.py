@@ -82,6 +82,15 @@ def test_a_formula_gives_its_stored_value(tmp_path):
     assert Read(tmp_path / "t.xlsx").rows == [("bore", "1", None, 0.3)]
 
 
+def test_the_zero_that_stands_in_for_an_uncalculated_formula_is_no_value(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as written:
+        sheet = written.add_worksheet()
+        sheet.write_row(0, 0, ["dimension", "cost"])
+        sheet.write_row(1, 0, ["bore", "=2*3"])
+    with pytest.raises(InputError, match=r"cell B2: .* no stored value"):
+        Read(tmp_path / "t.xlsx")
+
+
 def test_a_merged_cell_belongs_to_each_of_its_rows(book):
     book.sheet.merge_cells("A2:A3")
     book.sheet.merge_cells("E3:E4")

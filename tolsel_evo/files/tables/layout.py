@@ -26,6 +26,7 @@ _TOTAL = re.compile(
 )
 _MENTIONS_TOTAL = re.compile(rf"(?<!\w)(?:{_TOTAL_WORDS})(?!\w)", re.IGNORECASE)
 _REMARK = re.compile(r"[#*]|//|(?:notes?|source|comments?|remarks?) ?:", re.IGNORECASE)
+_COMMENTED = re.compile(r"# \D|//")
 _NUMBER_START = re.compile(r"[^\w]*(?:[A-Za-z]{3} ?)?\d")
 _RULE = re.compile(r"[-=_:*+–—]+")
 
@@ -87,9 +88,10 @@ class Body:
         data: list[Row] = []
         totals, remarks = [], []
         for at, row in enumerate(rows):
-            if self._is_total(row) or (at == footer - 1 and self._adds_up(row, data)):
+            unnamed_last = at == footer - 1 and row.cells.keys().isdisjoint(self._labels)
+            if self._is_total(row) or (unnamed_last and _adds_up(row, data, self._numeric)):
                 totals.append(row.number)
-            elif self._has_numbers(row):
+            elif self._has_numbers(row) and not _is_commented(row):
                 data.append(row)
             elif self._repeats_heading(row):
                 continue
@@ -104,17 +106,29 @@ class Body:
         titles = self._sheet.rows[: self._heading.start]
         above = [row.number for row in titles if self._has_numbers(row) and len(row.cells) > 2]
         unseen = [row.number for row in data if row.number in self._sheet.unseen]
-        name = self._columns.get("dimension", -1)
-        kept = [row.number for row in data if _TOTAL.fullmatch(str(row.cells.get(name, "")))]
         for numbers, message in (
-            (kept, "read as a dimension, not a total, since it names a process: {}"),
+            (
+                self._like_totals(data),
+                "read as a dimension, not a total: {}; delete it if it is one",
+            ),
             (above, "left out, above the header: {}"),
             (totals, "left out, as a total: {}"),
-            (remarks, "left out, as text with no numbers: {}"),
+            (remarks, "left out, as a remark: {}"),
             (unseen, "read though hidden or struck through: {}; delete a row to leave it out"),
         ):
             if numbers:
                 warn(f"{self._sheet.place}: {message.format(rows_named(numbers))}")
+
+    def _like_totals(self, data: list[Row]) -> list[int]:
+        """Where a row is a dimension, nothing but its name and its sum marks it as a total."""
+        name = self._columns.get("dimension", -1)
+        alone = "process" not in self._columns
+        looks = _MENTIONS_TOTAL.search if alone else _TOTAL.fullmatch
+        numbers = [row.number for row in data if looks(str(row.cells.get(name, "")))]
+        tolerance = [self._columns.get("tolerance", -1)]
+        if alone and name >= 0 and data and _adds_up(data[-1], data[:-1], tolerance):
+            numbers.append(data[-1].number)
+        return list(dict.fromkeys(numbers))
 
     def _has_numbers(self, row: Row) -> bool:
         cells = (row.cells[at] for at in self._numeric if at in row.cells)
@@ -143,20 +157,6 @@ class Body:
             sums = any(at in row.cells for at in self._numeric if at != nominal)
             return sums and bool(_MENTIONS_TOTAL.search(labels[0]) or _TOTAL.fullmatch(labels[0]))
         return bool(_TOTAL.fullmatch(labels[-1]))
-
-    def _adds_up(self, row: Row, above: list[Row]) -> bool:
-        """Whether a row without a name holds the sums of its columns."""
-        if len(above) < 2 or any(at in row.cells for at in self._labels):
-            return False
-        try:
-            return self._has_numbers(row) and all(
-                _rough(row.cells[at])
-                == round(sum(_rough(each.cells.get(at, "0")) for each in above), 9)
-                for at in self._numeric
-                if at in row.cells
-            )
-        except CellError:
-            return False
 
     def _repeats_heading(self, row: Row) -> bool:
         top = self._sheet.rows[: self._heading.end]
@@ -187,6 +187,21 @@ class Body:
             # A name on a row of its own heads the rows below, if they name no dimension.
             return len(self._labels) < 2 or all(used[0] in each.cells for each in following)
         return len(used) == 1 and used[0] not in self._labels
+
+
+def _is_commented(row: Row) -> bool:
+    first = row.cells.get(0)
+    return isinstance(first, str) and bool(_COMMENTED.match(first))
+
+
+def _adds_up(row: Row, above: list[Row], columns: list[int]) -> bool:
+    """Whether what a row has in these columns are the sums of the rows above."""
+    filled = [at for at in columns if at in row.cells]
+    try:
+        sums = [sum(_rough(each.cells.get(at, "0")) for each in above) for at in filled]
+        return len(above) > 1 and any(sums) and sums == [_rough(row.cells[at]) for at in filled]
+    except CellError:
+        return False
 
 
 def _rough(cell: Cell) -> Decimal:

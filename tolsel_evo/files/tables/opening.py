@@ -58,11 +58,10 @@ def open_table(
     if not rows:
         raise InputError(f"{sheet.place} has a header but no rows; add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
-    if sheet.separator in (",", " "):
+    if sheet.separator:
         top = sheet.rows[heading.start]
-        _find_split_cells(
-            table, top.width if sheet.separator == "," else len(top.cells), sheet.separator
-        )
+        width = len(top.cells) if sheet.separator == " " else top.width
+        _find_split_cells(table, width, sheet.separator)
     return table
 
 
@@ -156,7 +155,7 @@ def _columns(
             )
             raise InputError(
                 f"{sheet.place}: columns {' and '.join(both)} could each be the {name}; "
-                f'rename one, or choose with --column {name}="{header.text}"'
+                f'rename one, or choose with --column {name}="its header"'
             )
         if header.aside and name in wanted.names and name not in (*wanted.given, *TEXT_COLUMNS):
             meaning = "a ± half-width" if name == "tolerance" else f"the {name} of one part"

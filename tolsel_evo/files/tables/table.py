@@ -122,10 +122,13 @@ class Table:
         if lines:
             raise InputError("\n  ".join(lines))
 
-    def unused(self) -> list[str]:
-        """The headers of the columns that aren't read."""
+    def spare(self) -> dict[int, Header]:
+        """The columns that aren't read."""
         used = set(self.columns.values())
-        return [self._headers[at].text for at in sorted(self._headers) if at not in used]
+        return {at: self._headers[at] for at in sorted(self._headers) if at not in used}
+
+    def unused(self) -> list[str]:
+        return [header.text for header in self.spare().values()]
 
     def tell_unused(self) -> None:
         filled = {at for row in self.rows for at in row.cells} - self._headers.keys()

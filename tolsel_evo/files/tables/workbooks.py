@@ -36,10 +36,13 @@ class _Parser(WorkSheetParser):
     """openpyxl's public readers either build every cell of a merged or declared range, or drop
     the merges and hidden rows; and both show a formula without a value as an empty cell."""
 
+    uncalculated = False
+
     def parse_cell(self, element: Any) -> dict[str, Any]:
         cell = super().parse_cell(element)
         formula = element.find(FORMULA_TAG)
-        if formula is not None and cell["value"] is None and element.get("t") != "str":
+        empty = cell["value"] is None and element.get("t") != "str"
+        if formula is not None and (empty or (self.uncalculated and cell["value"] == 0)):
             cell["value"] = Typed(f"={formula.text or '...'}", None, remark=_NO_VALUE)
         elif cell["data_type"] == "e" and cell["value"]:
             cell["value"] = Typed(cell["value"], None, remark="mend the formula or enter a value")
@@ -49,13 +52,16 @@ class _Parser(WorkSheetParser):
 def read_workbook(data: bytes, place: str, name: str | None = None) -> list[Sheet]:
     """Every sheet, or only the one named."""
     try:
-        _check_archive(data, place)
+        uncalculated = _check_archive(data, place)
         with warnings.catch_warnings():
             # openpyxl warns of each feature that it would lose on saving. Nothing is saved.
             warnings.simplefilter("ignore")
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets = book.worksheets if name is None else [_named(book.worksheets, name, place)]
-            return [_read_sheet(sheet, f"{place}, sheet {sheet.title}") for sheet in sheets]
+            return [
+                _read_sheet(sheet, f"{place}, sheet {sheet.title}", uncalculated)
+                for sheet in sheets
+            ]
     except (TolselError, MemoryError):
         raise
     except Exception as error:  # A damaged part can fail anywhere in zipfile, XML or openpyxl.
@@ -65,14 +71,20 @@ def read_workbook(data: bytes, place: str, name: str | None = None) -> list[Shee
         ) from error
 
 
-def _check_archive(data: bytes, place: str) -> None:
+def _check_archive(data: bytes, place: str) -> bool:
+    """Whether the workbook asks to be calculated on opening.
+
+    Programs that write formulas without working them out set that flag, and store 0 for each.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile never unpacks more than the size that a part declares.
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
             raise too_large(place, f"{MOST_UNPACKED_BYTES >> 20} MiB unpacked")
         names = archive.namelist()
-    if "[Content_Types].xml" not in names or "xl/workbook.bin" in names:
-        raise InputError(f"{place} is not an xlsx workbook; save it as xlsx or CSV")
+        if "[Content_Types].xml" not in names or "xl/workbook.bin" in names:
+            raise InputError(f"{place} is not an xlsx workbook; save it as xlsx or CSV")
+        settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
+    return bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
 
 
 def _named(sheets: list[Any], name: str, place: str) -> Any:
@@ -85,7 +97,7 @@ def _named(sheets: list[Any], name: str, place: str) -> Any:
     raise unknown("sheet", name, titles, place)
 
 
-def _read_sheet(sheet: Any, place: str) -> Sheet:
+def _read_sheet(sheet: Any, place: str, uncalculated: bool) -> Sheet:
     _count_rows(sheet, place)
     book = sheet.parent
     rows, unseen = [], set()
@@ -99,6 +111,7 @@ def _read_sheet(sheet: Any, place: str) -> Sheet:
             date_formats=book._date_formats,
             timedelta_formats=book._timedelta_formats,
         )
+        parser.uncalculated = uncalculated
         for number, found in parser.parse():
             cells, struck = {}, 0
             for each in found:
