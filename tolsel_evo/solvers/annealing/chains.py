@@ -15,6 +15,10 @@ class Energy(base.Fitness):
 
     weights = (-1.0,)
 
+    def __init__(self, energy: float) -> None:
+        # DEAP's constructor checks the weights anew each time, at a fifth of a run's cost.
+        self.wvalues = (energy * self.weights[0],)
+
 
 class Individual:
     """Where a chain stands: a row of a scored batch, and its energy in the chain's direction."""
@@ -22,7 +26,7 @@ class Individual:
     __slots__ = ("batch", "fitness", "row")
 
     def __init__(self, batch: Batch, row: int, energy: float) -> None:
-        self.batch, self.row, self.fitness = batch, row, Energy((energy,))
+        self.batch, self.row, self.fitness = batch, row, Energy(energy)
 
 
 def individuals(search: Search, batch: Batch) -> list[Individual]:

@@ -18,6 +18,7 @@ from tolsel_evo.solvers.search.state import Search
 
 _SWITCHING_SHARE = 0.4
 _FITTING_STEPS = 3
+_LEAST_STEPS = 60
 
 
 class Annealing(Solver):
@@ -25,7 +26,9 @@ class Annealing(Solver):
 
     @dataclass(frozen=True)
     class Options(SearchOptions):
-        chains: int = option(150, "chains that run side by side", least=1, most=10_000)
+        chains: int = option(
+            200, "chains side by side; fewer on a small budget", least=1, most=10_000
+        )
         epoch: int = option(6, "steps before the chains move to new gaps", least=1)
         acceptance: float = option(
             0.2, "the first chance of taking a typical rise; 0 takes none", least=0, most=0.99
@@ -35,7 +38,7 @@ class Annealing(Solver):
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         options, search = self.options, Search(budget, self.options, rng)
         toolbox, logbook = _toolbox(search), tools.Logbook()
-        population = toolbox.population(options.chains)
+        population = toolbox.population(min(options.chains, 1 + budget.left // _LEAST_STEPS))
         for step in itertools.takewhile(lambda _: search.running, itertools.count()):
             switching = np.zeros(len(population), dtype=bool)
             if step % options.epoch == 0:
@@ -48,7 +51,7 @@ class Annealing(Solver):
             if len(logbook) < _FITTING_STEPS and len(uphill):
                 logbook.record(step=step, rise=float(np.median(uphill)))
             temperature = self._first_temperature(logbook) * options.cooling**budget.share_spent
-            # A machine move is always taken: it pays only after the rest of the epoch has tidied up.
+            # A machine move is always taken: it pays only once the rest of the epoch tidies up.
             for at in np.flatnonzero(
                 toolbox.accept(rise, temperature) | switching[moving]
             ).tolist():

@@ -7,23 +7,16 @@ from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
 from tolsel_evo.model.numbers import Ints
+from tolsel_evo.solvers.nsga2.members import population_of
 from tolsel_evo.solvers.search.batch import Batch, Draft
 from tolsel_evo.solvers.search.state import Search
 
+_ARRAYS = ("X", "sums", "keys")
 _MATES = 8
 _FROM_GAPS = 0.6
 _SWITCHING_SHARE = 0.08
 _LIVES_AFTER_SWITCH = 6
 _LIVES_IN_REPAIR = 1
-
-
-def population_of(search: Search, batch: Batch) -> Population:
-    """Scored plans as pymoo's individuals."""
-    scorer = search.scorer
-    scored = {"X": batch.plans, "F": scorer.values(batch.keys[:, : scorer.objectives])}
-    if len(scorer.limited):
-        scored["G"] = scorer.excess(batch.keys)
-    return Population.new(**scored, totals=np.hstack([batch.sums, batch.keys]))
 
 
 class ProcessMating(InfillCriterion):
@@ -40,8 +33,15 @@ class ProcessMating(InfillCriterion):
         self._lives = np.zeros(0, dtype=np.int64)
 
     def do(self, problem: Any, pop: Population, n_offsprings: int, **_: Any) -> Population:
-        search, rng = self._search, self._search.rng
         members, standing = self._unpack(pop)
+        # pymoo ends a run at its first empty generation, so breed until there is something new.
+        while not (children := self._breed(members, standing, n_offsprings)):
+            if not self._search.running:
+                break
+        return population_of(self._search.scorer, children)
+
+    def _breed(self, members: Batch, standing: Ints, n_offsprings: int) -> Batch:
+        search, rng = self._search, self._search.rng
         nursed, lives = self._nursed, self._lives
         crossed = round((n_offsprings - len(nursed)) * self._crossover)
         mutants = self._mutation_parents(members, standing, n_offsprings - len(nursed) - crossed)
@@ -62,19 +62,14 @@ class ProcessMating(InfillCriterion):
             left[rows[(children.keys > search.scorer.bounds).any(axis=1)]] = _LIVES_IN_REPAIR
         left[switching], left[: len(nursed)] = _LIVES_AFTER_SWITCH, lives - 1
         self._nurse(parents, children, rows, left, n_offsprings // 2)
-        return population_of(search, children)
+        return children
 
     def _unpack(self, pop: Population) -> tuple[Batch, Ints]:
         """The population as arrays, and each member's place in NSGA-II's crowded order."""
-        search = self._search
-        plans, totals = pop.get("X", "totals")
-        sums, keys = np.hsplit(totals, [search.scorer.terms.shape[1]])
-        violation = np.maximum(search.scorer.excess(keys), 0).sum(axis=1)
-        # pymoo ranks only the feasible, and leaves None on the others.
-        rank, crowding = (
-            np.nan_to_num(pop.get(name).astype(float)) for name in ("rank", "crowding")
-        )
-        standing = np.argsort(np.lexsort((-crowding, rank, violation)))
+        search, members = self._search, pop.tolist()
+        plans, sums, keys = (np.array([getattr(m, name) for m in members]) for name in _ARRAYS)
+        order = np.array([(-m.crowding, m.rank, m.CV[0]) for m in members])
+        standing = np.argsort(np.lexsort(order.T))
         return Batch(plans, sums, keys, search.compass.facing(keys, search.rng)), standing
 
     def _tournament(self, standing: Ints, count: int) -> Ints:
@@ -98,7 +93,7 @@ class ProcessMating(InfillCriterion):
         return np.where(rng.random(fathers.shape) < 0.5, mothers.plans, fathers)
 
     def _nurse(self, parents: Batch, children: Batch, rows: Ints, lives: Ints, most: int) -> None:
-        """Carry on from each child that has lives left, or from its nursed parent if that is better."""
+        """Carry on from each child with lives left, or from its nursed parent if that is better."""
         energy = self._search.compass.energy
         worse = (energy(children) > energy(parents)[rows]) & (rows < len(self._nursed))
         source = np.arange(len(parents))

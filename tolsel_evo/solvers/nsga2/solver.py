@@ -11,7 +11,8 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.nsga2.adapter import as_pymoo
-from tolsel_evo.solvers.nsga2.mating import ProcessMating, population_of
+from tolsel_evo.solvers.nsga2.mating import ProcessMating
+from tolsel_evo.solvers.nsga2.members import population_of
 from tolsel_evo.solvers.options import option
 from tolsel_evo.solvers.search.options import SearchOptions
 from tolsel_evo.solvers.search.state import Search
@@ -22,7 +23,7 @@ class Nsga2(Solver):
 
     @dataclass(frozen=True)
     class Options(SearchOptions):
-        population: int = option(200, "plans in a generation", least=2, most=10_000)
+        population: int = option(100, "plans in a generation", least=2, most=10_000)
         crossover: float = option(
             0.2, "the share of offspring by crossover; the rest mutate", least=0, most=1
         )
@@ -31,7 +32,7 @@ class Nsga2(Solver):
         options, search = self.options, Search(budget, self.options, rng)
         algorithm = NSGA2(
             pop_size=options.population,
-            sampling=population_of(search, search.seeds),
+            sampling=population_of(search.scorer, search.seeds),
             mating=ProcessMating(search, options.crossover, options.guided and options.repair),
             eliminate_duplicates=False,
         )

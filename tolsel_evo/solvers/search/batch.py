@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tolsel_evo.model.numbers import Ints
+from tolsel_evo.model.numbers import Ints, Plans
 from tolsel_evo.model.scoring import Scorer
 
 
@@ -15,7 +15,7 @@ class Batch:
     directions: (count,), the row of `Compass.weights` that each plan is being improved along.
     """
 
-    plans: Ints
+    plans: Plans
     sums: Ints
     keys: Ints
     directions: Ints

@@ -1,14 +1,12 @@
-"""Directions of search, and where on the front they are needed."""
+"""Directions of search: weights on the objectives, and prices on the limits."""
 
 import itertools
 import math
 
-import moocore
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.scoring import Scorer
-from tolsel_evo.solvers.archive import Members
 from tolsel_evo.solvers.search.batch import Batch
 from tolsel_evo.solvers.search.table import weighted
 
@@ -43,7 +41,6 @@ class Compass:
             prices > 0, _PENALTY_PER_PRICE * prices + _LEAST_PENALTY, _UNPRICED_PENALTY
         )
         self._best = np.full(len(weights), np.inf)
-        self._visits = np.zeros(0)
 
     def energy(self, batch: Batch) -> Floats:
         """(count,): the weighted objectives, and a penalty for what passes a limit."""
@@ -52,7 +49,7 @@ class Compass:
         return (terms / self._scale).sum(axis=1)
 
     def facing(self, keys: Ints, rng: np.random.Generator) -> Ints:
-        """(count,): the direction in which each plan comes nearest to the best that it was shown."""
+        """(count,): the direction in which each plan comes nearest to the best so far."""
         count = self._scorer.objectives
         values = weighted((keys / self._scale)[:, :count], self.weights.T[:count])
         feasible = (keys <= self._scorer.bounds).all(axis=1)
@@ -61,22 +58,3 @@ class Compass:
             return rng.integers(len(self.weights), size=len(keys))
         tie_break = rng.random(len(self._best)) * 1e-12
         return (values - self._best + tie_break).argmin(axis=1)
-
-    def at_gaps(self, front: Members, count: int, rng: np.random.Generator) -> Batch:
-        """Plans of the front, the likelier the more volume is theirs alone and the less tried."""
-        last = int(front.found.max())
-        if last >= len(self._visits):
-            self._visits = np.pad(self._visits, (0, 2 * last + 1 - len(self._visits)))
-        total = np.cumsum(self._room(front.keys) / (1 + self._visits[front.found]))
-        # Evenly spaced draws with one random shift spread wider than independent ones.
-        rows = np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])
-        np.add.at(self._visits, front.found[rows], 1)
-        plans, keys = front.plans[rows].astype(np.int64), front.keys[rows]
-        return Batch(plans, front.sums[rows], keys, self.facing(keys, rng))
-
-    def _room(self, keys: Ints) -> Floats:
-        if len(keys) == 1:
-            return np.ones(1)
-        points = keys[:, : self._scorer.objectives]
-        points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1)
-        return moocore.hv_contributions(points, ref=np.full(points.shape[1], 1.1)) + 1e-18

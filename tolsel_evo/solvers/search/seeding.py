@@ -21,7 +21,13 @@ _LARGEST_LOG_PRICE = 12
 def seeding_rounds(limits: int, machines: int) -> int:
     """The most evaluations that seeding spends on one direction."""
     pricing = _PRICING_ROUNDS if limits else 1
-    return pricing + (1 + _MACHINE_ROUNDS + pricing // 2 if machines else 0)
+    return pricing + 1 + (1 + _MACHINE_ROUNDS + pricing // 2 if machines else 0)
+
+
+def score_unseen(budget: Budget, memory: Memory, plans: Ints, directions: Ints) -> Batch:
+    new = memory.admit(plans)
+    scores = budget.score(plans[new])
+    return Batch(plans[new], scores.sums, scores.keys, directions[new])
 
 
 class Relaxation:
@@ -48,7 +54,8 @@ class Relaxation:
         if choose_machines:
             self._choose_machines(rng)
             self._settle_prices(rounds // 2, stride=0.4)
-        return Batch.join(*self._batches)
+        met = Batch.join(*self._batches)
+        return Batch.join(self._blends(met, rng), met)
 
     def _settle_prices(self, rounds: int, stride: float) -> None:
         """A price rises while its limit is passed, and falls otherwise; a turn halves its step."""
@@ -69,13 +76,28 @@ class Relaxation:
             better = total <= best
             self._open[better], best[better] = trial[better], total[better]
 
+    def _blends(self, met: Batch, rng: np.random.Generator) -> Batch:
+        """Mixtures of neighbouring plans that differ in many dimensions.
+
+        Alike dimensions all change process at the same weights, which leaves a hole between two
+        relaxed optima that single changes are slow to cross.
+        """
+        met = met.take(np.lexsort(met.keys.T[::-1]))
+        between = np.maximum((met.plans[1:] != met.plans[:-1]).sum(axis=1) - 1, 0)
+        if not between.any():
+            return met.take(np.arange(0))
+        pairs = rng.choice(len(between), size=len(self._weights), p=between / between.sum())
+        first = rng.random(met.plans[pairs].shape) < rng.random((len(pairs), 1))
+        plans = np.where(first, met.plans[pairs], met.plans[pairs + 1])
+        return score_unseen(self._budget, self._memory, plans, met.directions[pairs])
+
     def _optimum(self, is_open: Bools) -> Ints:
         """The keys of each direction's relaxed optimum: (directions, criteria)."""
         table = self._table
         prices = weighted(self._weights + self.prices, table.effects)
         plans = table.cheapest(prices + table.barred(~is_open) if table.machines else prices)
-        marks, new = self._memory.marks(plans), np.flatnonzero(self._memory.admit(plans))
-        scores = self._budget.score(plans[new])
-        self._batches.append(Batch(plans[new], scores.sums, scores.keys, new))
-        self._known.update(zip(marks[new].tolist(), scores.keys, strict=True))
+        marks = self._memory.marks(plans)
+        new = score_unseen(self._budget, self._memory, plans, np.arange(len(plans)))
+        self._batches.append(new)
+        self._known.update(zip(marks[new.directions].tolist(), new.keys, strict=True))
         return np.array([self._known[mark] for mark in marks.tolist()])

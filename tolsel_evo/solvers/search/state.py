@@ -7,10 +7,11 @@ from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.memory import Memory
 from tolsel_evo.solvers.search.batch import Batch, Draft
 from tolsel_evo.solvers.search.compass import Compass, weight_grid
+from tolsel_evo.solvers.search.gaps import Gaps
 from tolsel_evo.solvers.search.machines import switch_machines
 from tolsel_evo.solvers.search.moves import GuidedMoves
 from tolsel_evo.solvers.search.options import SearchOptions
-from tolsel_evo.solvers.search.seeding import Relaxation, seeding_rounds
+from tolsel_evo.solvers.search.seeding import Relaxation, score_unseen, seeding_rounds
 from tolsel_evo.solvers.search.table import Table
 
 _SEEDING_SHARE = 0.3
@@ -22,7 +23,7 @@ class Search:
     """Making one scores `seeds`, the first plans of the run."""
 
     def __init__(self, budget: Budget, options: SearchOptions, rng: np.random.Generator) -> None:
-        self._budget, self._options, self.rng = budget, options, rng
+        self._budget, self.rng = budget, rng
         self.scorer = scorer = budget.problem.scorer
         self._memory, self._table = Memory(budget.problem), Table(scorer)
         self.switches_machines = bool(options.guided and options.machines and self._table.machines)
@@ -33,11 +34,13 @@ class Search:
             relaxation = Relaxation(budget, self._memory, self._table, weights)
             self.seeds, prices = relaxation.seeds(self.switches_machines, rng), relaxation.prices
         else:
-            self.seeds, prices = self._random_seeds(len(weights)), np.zeros_like(weights)
+            plans, prices = self._random_plans(len(weights)), np.zeros_like(weights)
+            self.seeds = score_unseen(budget, self._memory, plans, np.arange(len(plans)))
         # Even the ranges of the criteria are knowledge of the table.
         scale = scorer.spans if options.guided else np.maximum(np.ptp(self.seeds.keys, axis=0), 1.0)
         self.compass = Compass(scorer, weights, prices, scale)
         self.compass.facing(self.seeds.keys, rng)
+        self._gaps = Gaps(budget, self.compass) if options.gaps else None
         self._moves = None
         if options.guided:
             self._moves = GuidedMoves(scorer, self._table, self.compass, self._memory, options, rng)
@@ -48,9 +51,7 @@ class Search:
 
     def at_gaps(self, count: int) -> Batch | None:
         """Parents from the archive; None where that is switched off or nothing is feasible yet."""
-        if not self._options.gaps or not len((front := self._budget.archive.members()).plans):
-            return None
-        return self.compass.at_gaps(front, count, self.rng)
+        return self._gaps.draw(count, self.rng) if self._gaps else None
 
     def mutate(self, draft: Draft, rows: Ints, keys: Ints, switching: Bools) -> None:
         """Change these rows. `keys` are their parents', and `switching` asks for a machine move."""
@@ -88,9 +89,3 @@ class Search:
 
     def _random_plans(self, count: int) -> Ints:
         return self.rng.integers(self.scorer.sizes, size=(count, len(self.scorer.sizes)))
-
-    def _random_seeds(self, count: int) -> Batch:
-        plans = self._random_plans(count)
-        new = np.flatnonzero(self._memory.admit(plans))
-        scores = self._budget.score(plans[new])
-        return Batch(plans[new], scores.sums, scores.keys, new)

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+
+from tests.oracle import assert_sound, points_of, table_problem
+from tolsel_evo.problems.generator import generate
+from tolsel_evo.problems.loading import load
+from tolsel_evo.solvers.run import solve
+from tolsel_evo.solvers.slope import algorithm1, algorithm3
+
+B_BY_SLOPE1 = [(36, 23), (41, 20), (43, 19), (45, 18), (47, 17)]
+
+
+def test_worked_example_of_algorithm_1():
+    result = solve(load("lee-b", model=1), "slope1")
+    assert points_of(result) == B_BY_SLOPE1
+    plans = ["".join(point["plan"]) for point in result.front]
+    assert plans == ["112122", "112112", "112111", "111112", "111111"]
+
+
+@pytest.mark.parametrize("name", ["slope2", "slope3"])
+def test_worked_examples_of_algorithms_2_and_3(name):
+    expected = sorted([*B_BY_SLOPE1, (40, 21), (38, 22)])
+    assert points_of(solve(load("lee-b", model=1), name)) == expected
+
+
+def test_algorithm_2_enumerates_eight_combinations_of_b():
+    problem = load("lee-b", model=1)
+    assert solve(problem, "slope2").evaluations - solve(problem, "slope1").evaluations == 8
+
+
+def test_worked_example_that_stops_at_the_limit():
+    result = solve(load("lee-b", model=2), "slope1", on_limit="stop")
+    costs, tolerances = zip(*points_of(result), strict=True)
+    assert costs == (36, 39, 41, 43, 45, 47)
+    assert tolerances == (0.023, 0.020, 0.018, 0.017, 0.016, 0.015)
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "counts"),
+    [
+        ("slope1", 1, [5, 5, 10, 5, 7, 13, 12, 15]),
+        ("slope1", 2, [4, 7, 10, 6, 8, 10, 16, 13]),
+        ("slope2", 1, [6, 7, 13, 8, 9, 17, 16, 17]),
+        ("slope2", 2, [4, 7, 15, 12, 9, 15, 18, 13]),
+        ("slope3", 1, [6, 7, 13, 8, 12, 20, 17, 19]),
+        ("slope3", 2, [5, 7, 15, 12, 12, 17, 16, 14]),
+    ],
+)
+def test_true_points_found_match_an_independent_implementation(name, model, counts):
+    found = []
+    for letter in "abcdefgh":
+        problem = load(f"lee-{letter}", model=model)
+        true = set(points_of(solve(problem, "exact")))
+        found.append(len(true & set(points_of(solve(problem, name)))))
+    assert found == counts
+
+
+@pytest.mark.parametrize("name", ["slope1", "slope2", "slope3"])
+def test_a_base_over_its_limit_is_walked_to_a_feasible_plan(name):
+    assert points_of(solve(load("lee-a", model=3), name)) == [(14, 0.013)]
+
+
+def test_slopes_are_compared_exactly():
+    # 0.3 / 0.1 is under 3 in floats, so the tie with 3 / 1 would be lost.
+    table = [[(0.3, 0, 0), (0, 0.1, 0)], [(3, 0, 0), (0, 1, 0)]]
+    assert len(solve(table_problem(table, ["cost", "time"]), "slope1").front) == 4
+
+
+def test_a_slope_under_rss_is_taken_between_totals_not_squares():
+    # Over totals the slopes are 2 / 1 and 9 / 3; over squares they would be 2 / 1 and 9 / 9.
+    table = [[(2, 0, 0), (0, 0, 1)], [(9, 0, 0), (0, 0, 3)]]
+    result = solve(table_problem(table, ["cost", "tolerance"], model="rss"), "slope1")
+    assert [cost for cost, _ in points_of(result)] == [0, 2, 11]
+
+
+def test_units_do_not_change_algorithm_3():
+    table = [[(9, 1, 1), (7, 4, 2), (2, 9, 3)], [(8, 2, 1), (5, 3, 3)], [(6, 1, 1), (1, 7, 2)]]
+    scaled = [[(cost * 1000, time, t) for cost, time, t in rows] for rows in table]
+    first, second = (solve(table_problem(t, ["cost", "time"]), "slope3") for t in (table, scaled))
+    assert first.front.plans.tolist() == second.front.plans.tolist()
+
+
+def test_past_its_cap_algorithm_2_uses_windows_and_says_so():
+    problem = load("lee-h", model=1)
+    first, capped = solve(problem, "slope1"), solve(problem, "slope2", cap=16)
+    assert capped.truncated
+    assert not solve(problem, "slope2").truncated
+    assert capped.evaluations - first.evaluations <= 16 * len(first.front)
+    assert len(capped.front) > len(first.front)
+
+
+def test_ties_with_unequal_totals_are_capped(monkeypatch):
+    monkeypatch.setattr(algorithm1, "MOST_BRANCHED", 200)
+    table = [[(2**at, 0, 0), (0, 2**at, 0)] for at in range(30)]
+    result = solve(table_problem(table, ["cost", "time"]), "slope1")
+    assert result.truncated
+    assert points_of(result)[0] == (0, 2**30 - 1)
+
+
+def test_a_very_fine_standard_is_walked_in_coarser_steps(monkeypatch):
+    monkeypatch.setattr(algorithm3, "MOST_STEPS", 50)
+    problem = generate(20)
+    result = solve(problem, "slope3")
+    assert result.truncated
+    assert 5 < len(result.front) <= 51
+    assert_sound(problem, result)
+
+
+def test_a_third_objective_is_swept():
+    problem = load("lee-f", model="all")
+    swept, single = (points_of(solve(problem, "slope1", sweep=sweep)) for sweep in (12, 1))
+    assert len(swept) > len(single)
+    assert all(any(min(np.subtract(old, new)) >= 0 for new in swept) for old in single)

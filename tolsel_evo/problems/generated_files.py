@@ -1,0 +1,57 @@
+"""A generated problem as a table and a problem file."""
+
+import json
+from pathlib import Path
+
+from tolsel_evo.files.csv_text import csv_text
+from tolsel_evo.files.writing import check_output, write_text
+from tolsel_evo.model.errors import InputError
+from tolsel_evo.model.problem import Problem
+
+_HEADING = "# Made by tolsel generate. All numbers are made up."
+
+
+def table_text(problem: Problem) -> str:
+    machine = ["machine"] if problem.assembly.machines else []
+    rows = [
+        [each.name, p.name, p.tolerance, p.values["cost"], p.values["time"], *p.machines]
+        for each in problem.assembly.dimensions
+        for p in each.processes
+    ]
+    return csv_text([["dimension", "process", "tolerance", "cost", "time", *machine], *rows])
+
+
+def write_generated(problem: Problem, path: Path) -> list[Path]:
+    """Write a table, or a problem file with its table beside it. Returns the files written."""
+    check_output(path, (".csv", ".toml"))
+    if path.suffix.lower() == ".csv":
+        write_text(path, table_text(problem))
+        return [path]
+    table = path.with_suffix(".csv")
+    ours = path.exists() and path.read_bytes().startswith(_HEADING.encode())
+    if table.exists() and not ours:
+        raise InputError(f"{table} exists and would be overwritten; choose another name for --out")
+    write_text(table, table_text(problem))
+    write_text(path, _problem_text(problem, table.name))
+    return [path, table]
+
+
+def _problem_text(problem: Problem, table: str) -> str:
+    assembly = problem.assembly
+    lines = [
+        _HEADING,
+        f"table = {json.dumps(table, ensure_ascii=False)}",
+        f"minimize = {json.dumps(problem.objectives)}",
+    ]
+    if not assembly.machines:
+        return "\n".join([*lines, "", "[limits]", f"tolerance = {problem.limits['tolerance']}", ""])
+    lines += [f"batch = {assembly.batch}", "", "[machines]"]
+    for machine, setup in assembly.machines.items():
+        lines.append(
+            f"{machine} = {{ setup_cost = {setup['cost']}, setup_time = {setup['time']} }}"
+        )
+    for criterion, stack in assembly.stack_criteria.items():
+        terms = ", ".join(f"{name} = {sensitivity}" for name, sensitivity in stack.terms.items())
+        lines += ["", "[[stack]]", f'name = "{stack.name}"', f"limit = {problem.limits[criterion]}"]
+        lines.append(f"terms = {{ {terms} }}")
+    return "\n".join([*lines, ""])
