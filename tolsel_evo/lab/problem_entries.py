@@ -64,7 +64,7 @@ def loaded_problems(
         origins: list[Any] = keys.source or list(_recipes(keys.generate))
         models: list[Any] = keys.model or [None]
         stacks: list[Any] = keys.stack or [None]
-        for origin, model, stack in itertools.product(origins, models, stacks):
+        for model, stack, origin in itertools.product(models, stacks, origins):
             with faults.caught(place):
                 if isinstance(origin, str):
                     found.append(_read(keys, origin, folder, model, stack))

@@ -18,39 +18,40 @@ def finding(study: Study) -> list[str]:
         return ["There is nothing to compare: no run gave a feasible plan.", *_caveats(study)]
     ranking = study.ranking
     if ranking is None:
-        compared = [f"{_standing(study, label)}." for label in study.solvers]
+        compared = [f"{label} {_standing(study, label)}." for label in study.solvers]
     else:
         best = ranking.friedman.mean_ranks.count(ranking.friedman.mean_ranks[0])
         leaders, others = ranking.solvers[:best], ranking.solvers[best:]
         compared = [_lead(study, ranking, leaders), _rest(study, ranking, others)]
         compared.append(_confidence(study, ranking, leaders, others))
-    asked = [_published(study), _slices(study), *(_series(study, name) for name in study.series)]
-    return [each for each in (compared[0], *asked, *compared[1:], *_caveats(study)) if each]
+    # What the config asked about in particular comes ahead of the ranking.
+    asked = [*_published(study), _slices(study)]
+    series = [_series(study, name) for name in study.series]
+    return [each for each in (*asked, *compared, *series, *_caveats(study)) if each]
 
 
 def _lead(study: Study, ranking: Ranking, leaders: list[str]) -> str:
-    problems = ranking.problems
-    where = problems[0].problem.label if len(problems) == 1 else counted(len(problems), "problem")
+    problems, tied = ranking.problems, len(leaders) > 1
+    several = len(problems) > 1
+    where = f"over {len(problems):,} problems" if several else f"on {problems[0].problem.label}"
     if len(leaders) == len(ranking.solvers):
-        opening = f"No solver led on {where}: {listed(leaders)} share the same rank."
+        opening = f"No solver led {where}: {listed(leaders)} share the same rank."
     else:
-        opening = f"{listed(leaders)} ranked {'equal ' * (len(leaders) > 1)}first on {where}."
+        opening = f"{listed(leaders)} ranked {'equal first' if tied else 'first'} {where}."
     samples = [each.samples[label] for each in problems for label in leaders]
     if all(sample.median("coverage") == 1 for sample in samples):
         kind = "exact" if all(each.exact for each in problems) else "best known"
-        always = all(sample.whole == len(sample.runs) for sample in samples)
-        return (
-            f"{opening} {'Each' if len(leaders) > 1 else 'It'} found "
-            f"{'every' if len(problems) > 1 else 'the whole'} {kind} front"
-            f"{' whole' * (len(problems) > 1)}, in {'every run' if always else 'most runs'}."
-        )
-    return f"{opening} {'; '.join(_standing(study, label) for label in leaders[:2])}."
+        front = f"the whole {kind} front" + (" of every problem" if several else "")
+        runs = "every run" if all(each.whole == len(each.runs) for each in samples) else "most runs"
+        return f"{opening} {'Each' if tied else 'It'} found {front}, in {runs}."
+    standings = [f"{label if tied else 'It'} {_standing(study, label)}" for label in leaders[:2]]
+    return f"{opening} {'; '.join(standings)}."
 
 
 def _standing(study: Study, label: str) -> str:
     samples = study.samples(label)
     worst, lowest = min(samples, key=lambda pair: pair[1].median())
-    text = f"{label} reached {_percent(study.typical(label))} of the reference's hypervolume"
+    text = f"reached {_percent(study.typical(label))} of the reference's hypervolume"
     if lowest.median() == study.typical(label):
         return text
     return (
@@ -63,14 +64,15 @@ def _rest(study: Study, ranking: Ranking, others: list[str]) -> str:
     """The others in order, and what each end of the range costs."""
     sentences = []
     if others:
-        count = len(ranking.problems)
         parts: list[str] = []
         for label in others:
             samples = [each.samples[label] for each in ranking.problems]
             whole = sum(sample.median("coverage") == 1 for sample in samples)
             lowest = _percent(min(sample.median() for sample in samples))
-            fronts = f"{counted(whole, 'whole front')}, at worst " if count > 1 else ""
-            parts.append(f"{label} ({fronts}{lowest}{'' if parts else ' of the hypervolume'})")
+            text = lowest if parts else f"{lowest} of the hypervolume"
+            text = f"at worst {text}" if len(samples) > 1 else text
+            text = f"{counted(whole, 'whole front')}; {text}" if whole else text
+            parts.append(f"{label} ({text})")
         sentences.append(f"Then came {listed(parts)}.")
     seconds = {label: study.typical(label, "seconds") for label in ranking.solvers}
     quick, slow = min(seconds, key=seconds.__getitem__), max(seconds, key=seconds.__getitem__)
@@ -93,7 +95,7 @@ def _confidence(study: Study, ranking: Ranking, leaders: list[str], others: list
         else:
             sentences.append(f"Differences this large are unlikely to be chance ({p}).")
             if close := [label for label in others if label not in behind]:
-                sentences.append(f"By rank alone, {listed(close)} can't be told from the first.")
+                sentences.append(f"By rank alone, {listed(close)} can't be told from {leaders[0]}.")
     duels = [duel for each in study.duels.values() for duel in each]
     if len(leaders) == 1:
         sentences.append(_record(study, leaders[0], others[0]))
@@ -123,10 +125,10 @@ def _record(study: Study, leader: str, second: str) -> str:
     )
 
 
-def _published(study: Study) -> str:
+def _published(study: Study) -> list[str]:
     problems = with_published(study)
     if not problems:
-        return ""
+        return []
     found = {each.problem.label: Counter(verdicts(each).values()) for each in problems}
     wrong = [label for label, counts in found.items() if set(counts) != {EFFICIENT}]
     total = sum(found.values(), Counter())
@@ -136,11 +138,12 @@ def _published(study: Study) -> str:
         f"{len(problems) - len(wrong)} of {counted(len(problems), 'problem')}."
     )
     if not wrong:
-        return text
-    return (
-        f"{text} Of {counted(printed, 'distinct point')} printed, {printed - total[EFFICIENT]} are "
-        f"not efficient, and {total[UNPRINTED]} efficient ones are missing: see {listed(wrong)}."
-    )
+        return [text]
+    return [
+        text,
+        f"The errors are in {listed(wrong)}: {printed - total[EFFICIENT]} of all {printed} printed "
+        f"points are not efficient, and the lists lack {counted(total[UNPRINTED], 'true point')}.",
+    ]
 
 
 def _slices(study: Study) -> str:

@@ -49,6 +49,7 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
                 x, y = zip(*printed[sample.solver.name], strict=True)
                 (handles["published"],) = axes.plot(x, y, "s", ms=8, mfc="none", mec="k", mew=0.5)
             axes.locator_params(nbins=4)
+            axes.margins(0.08)
             if column == 0:
                 axes.set_ylabel(objective_label(results.problem, other))
     for at in range(len(results.samples), bands * columns):
@@ -114,9 +115,9 @@ def _dots(axes: Any, points: Floats, crowd: int, colour: str | None = None, **st
         style |= {"ms": 1.2 if colour else 2.2, "mew": 0, "color": colour or "#c4c4c4"}
         style |= {"zorder": 2.1 if colour else 1.9}
     elif colour:
-        style |= {"ms": 3.6, "mew": 0, "color": colour}
+        style |= {"ms": 4, "mew": 0, "color": colour}
     else:
-        style |= {"ms": 5, "mew": 0.7, "mfc": "none", "mec": GREY}
+        style |= {"ms": 5.5, "mew": 0.6, "mfc": "none", "mec": GREY}
     return axes.plot(*points.T, "o", rasterized=many, **style)[0]
 
 

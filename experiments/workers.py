@@ -1,0 +1,122 @@
+"""Two workers against one, locally and on Dask, and a re-run with 10,000 runs already stored.
+
+Every time is that of a whole `tolsel run`, from its start to its report. Run
+`python experiments/workers.py` on an idle machine; it rewrites docs/experiments.md.
+"""
+
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from distributed import Client
+from publishing import markdown_table, publish
+
+DOC = Path(__file__).parents[1] / "docs" / "experiments.md"
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+TARGET = 1.7
+
+BUSY = """
+seeds = 40
+[[problem]]
+generate = { dimensions = 50 }
+[[solver]]
+name = "nsga2"
+[[solver]]
+name = "annealing"
+"""
+
+MANY = """
+seeds = 250
+[[problem]]
+source = ["lee-a", "lee-b", "lee-c", "lee-d", "lee-e", "lee-f", "lee-g", "lee-h"]
+model = 1
+[[solver]]
+name = "random"
+evaluations = [20, 50, 100, 200, 500]
+"""
+
+
+def timed_run(config: Path, out: Path, *flags: str) -> float:
+    command = [sys.executable, "-m", "tolsel_evo", "run", config, "--out", out, *flags]
+    start = time.perf_counter()
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def results(out: Path) -> list[dict[str, str]]:
+    with (out / "runs.csv").open(encoding="utf-8", newline="") as lines:
+        return [row | {"seconds": ""} for row in csv.DictReader(lines)]
+
+
+@contextmanager
+def cluster(folder: Path, workers: int) -> Iterator[str]:
+    """A scheduler and its workers on loopback. Yields the address once all have joined."""
+    with ExitStack() as started:
+
+        def start(*arguments: str) -> None:
+            command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+            process = started.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            started.callback(process.kill)
+
+        found = folder / f"scheduler-{workers}.json"
+        start("scheduler", "--port", "0", "--scheduler-file", str(found))
+        for _ in range(workers):
+            start("worker", "--scheduler-file", str(found), "--nthreads", "1", "--no-nanny")
+        with Client(scheduler_file=str(found)) as client:
+            client.wait_for_workers(workers, timeout=60)
+        yield json.loads(found.read_text())["address"]
+
+
+def speed_ups(folder: Path) -> str:
+    config = folder / "busy.toml"
+    config.write_text(BUSY)
+    # One seed first, so that no timed command waits for numba's compiler or a font cache.
+    (folder / "warm.toml").write_text(BUSY.replace("seeds = 40", "seeds = 1"))
+    timed_run(folder / "warm.toml", folder / "warm")
+    times: dict[str, list[float]] = {"local": [], "Dask": []}
+    for count in (1, 2):
+        flags = ["--workers", str(count)]
+        times["local"].append(timed_run(config, folder / f"local-{count}", *flags))
+        with cluster(folder, count) as address:
+            flags += ["--scheduler", address]
+            times["Dask"].append(timed_run(config, folder / f"Dask-{count}", *flags))
+    first, *others = (results(folder / f"{kind}-{count}") for kind in times for count in (1, 2))
+    if any(other != first for other in others):
+        raise SystemExit("the results depend on the workers")
+    rows = [
+        (k, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}", TARGET)
+        for k, (one, two) in times.items()
+    ]
+    return markdown_table(
+        [f"{len(first)} runs", "one worker, s", "two, s", "speed-up", "target"], rows
+    )
+
+
+def re_run(folder: Path) -> str:
+    config, out = folder / "many.toml", folder / "many"
+    config.write_text(MANY)
+    first, again = timed_run(config, out), timed_run(config, out)
+    size = sum(path.stat().st_size for path in (out / "runs").iterdir()) / 1e6
+    headers = ["stored runs", "their size, MB", "first command, s", "again with nothing to do, s"]
+    return markdown_table(
+        headers, [(f"{len(results(out)):,}", f"{size:.0f}", f"{first:.0f}", f"{again:.1f}")]
+    )
+
+
+def main() -> None:
+    benchmarks = {"workers": speed_ups, "re-run": re_run}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or benchmarks:
+            table = benchmarks[name](Path(scratch))
+            print(table)
+            publish(DOC, name, table)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+import base64
+import html
+import json
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.labs import InProcess, config, rows_of, studied
+from tolsel_evo.lab.store import Store
+from tolsel_evo.views.figures import COLOURS
+from tolsel_evo.views.report.folder import write_report
+from tolsel_evo.views.report.latex import latex_table
+from tolsel_evo.views.report.table import Table
+
+NAMES = ["=1+1 </script><b>", r"_[a] \input{x} 5% & $#^~", '*Müller Ø σ 轴--"ą']
+PROBLEMS = f"""source = "lee-a"
+label = {json.dumps(NAMES[0])}
+slices = [{{ model = 1 }}]
+[[problem]]
+source = "lee-a"
+model = 3
+published = true
+label = "../all"
+series = "$x"
+[[problem]]
+generate = {{ dimensions = 9 }}
+minimize = "cost"
+series = "$x"
+"""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """One to three objectives, empty runs, and names that are hostile to each format."""
+    folder = tmp_path_factory.mktemp("report")
+    solvers = [
+        f'name = "random"\nevaluations = 1\nlabel = {json.dumps(NAMES[1])}',
+        f'name = "exact"\nlabel = {json.dumps(NAMES[2])}',
+    ]
+    top = f'name = {json.dumps(NAMES[0])}\nseeds = 4\nfigures = "svg"'
+    store = Store(folder / "out")
+    study = studied(config(folder, top, PROBLEMS, solvers), store)
+    write_report(study, store, InProcess())
+    return study, store
+
+
+def test_the_page_is_whole_in_itself_and_names_stay_text(report):
+    study, store = report
+    page = (store.folder / "report.html").read_text(encoding="utf-8")
+    assert not re.search('<script|</script|<b>|(src|href)="(?!data:|#)', page)
+    assert all(name in html.unescape(page) for name in NAMES)
+    assert page.index("ranked") < page.index("<table")
+    for anchor in re.findall('href="#([^"]+)"', page):
+        assert f'id="{anchor}"' in page
+    embedded = {base64.b64decode(each) for each in re.findall('base64,([^"]+)"', page)}
+    assert embedded == {path.read_bytes() for path in store.folder.glob("figures/*.svg")}
+    assert len(embedded) == 5 + 4 + 2 + 2
+    assert any(sample.empty for each in study.results for sample in each.samples.values())
+
+
+def test_a_solver_has_one_colour_and_its_name_in_every_figure(report):
+    for path in report[1].folder.glob("figures/*.svg"):
+        if not path.stem.endswith("slices"):
+            assert "Müller" in "".join(ElementTree.parse(path).getroot().itertext()), path
+            used = {c for c in COLOURS[:-1] if c.lower() in path.read_text(encoding="utf-8")}
+            assert COLOURS[1] in used <= set(COLOURS[:2]), path
+
+
+def test_csv_has_its_columns_and_no_formula(report):
+    row = rows_of(report[1].folder / "runs.csv", without=())[0]
+    assert list(row)[:10] == [
+        *("problem", "solver", "seed", "evaluations", "seconds", "points"),
+        *("hypervolume_ratio", "igd_plus", "epsilon", "coverage"),
+    ]
+    for path in report[1].folder.rglob("*.csv"):
+        assert not any(cell.startswith("=") for r in rows_of(path) for cell in r.values()), path
+    assert row["problem"] == f"'{NAMES[0]}"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_tables_compile(report, tmp_path):
+    shutil.copytree(report[1].folder / "tables", tmp_path, dirs_exist_ok=True)
+    long = Table("all-wins", NAMES[1], NAMES[2], NAMES, [NAMES[::-1], NAMES[1:] + NAMES[:1]] * 40)
+    (tmp_path / "all-wins.tex").write_text(latex_table(long), encoding="ascii")
+    command = [
+        "pdflatex",
+        "-no-shell-escape",
+        "-interaction=batchmode",
+        "-halt-on-error",
+        "all.tex",
+    ]
+    status = subprocess.run(command, cwd=tmp_path, capture_output=True).returncode
+    assert status == 0, (tmp_path / "all.log").read_text(errors="replace")[-1500:]
+
+
+def test_only_a_missing_figure_is_drawn_again(report):
+    study, store = report
+    drawn = []
+
+    class Counting(InProcess):
+        def map(self, function, jobs):
+            drawn.extend(jobs)
+            return super().map(function, jobs)
+
+    (store.folder / "figures" / "all-ranking.svg").unlink()
+    write_report(study, store, Counting())
+    assert drawn == ["all-ranking"]
