@@ -4,10 +4,10 @@ import numpy as np
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.model.scoring import Scorer
 from tolsel_evo.solvers.exact.allowance import Allowance
 from tolsel_evo.solvers.exact.cases import Layout
 from tolsel_evo.solvers.exact.epsilon import Spacing
+from tolsel_evo.solvers.exact.extent import inner_box
 from tolsel_evo.solvers.exact.finds import Finds
 from tolsel_evo.solvers.exact.pruning import Search
 from tolsel_evo.solvers.exact.stages import arrange
@@ -48,27 +48,9 @@ def _merged(layout: Layout, allowance: Allowance, epsilon: float) -> Front:
 def _searched(layout: Layout, allowance: Allowance, epsilon: float) -> Front:
     search, finds = Search(layout, allowance), Finds(layout, allowance)
     if epsilon:
-        ends = _ends(search, layout, allowance)
-        if not len(ends):
-            return ends
-        spacing = Spacing(layout.scorer, ends.keys, epsilon)
+        if (box := inner_box(search, layout, allowance)) is None:
+            return finds.front()
+        spacing = Spacing(layout.scorer, box, epsilon)
         finds = Finds(layout, allowance, spacing.reaches, spacing.drift)
-        finds.add(ends.plans[spacing.thinned(ends.keys)])
     search.cover(search.top, finds, share=0.95)
     return finds.front()
-
-
-def _ends(search: Search, layout: Layout, allowance: Allowance) -> Front:
-    """The true points that are best in some objective. Their range is at most the front's."""
-    ends, problem = Finds(layout, allowance), allowance.budget.problem
-    for axis, name in enumerate(problem.objectives):
-        criteria = {each: problem.criterion(each) for each in (name, *problem.limits)}
-        alone = Layout(Scorer(layout.scorer.starts, criteria, 1, problem.limits))
-        single, least = Search(alone, allowance), Finds(alone, allowance)
-        single.cover(single.top, least)
-        if not len(least):
-            break
-        corner = search.top.copy()
-        corner[axis] = least.keys().min()
-        search.cover(corner, ends)
-    return ends.front()

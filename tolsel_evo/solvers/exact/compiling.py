@@ -10,9 +10,9 @@ from typing import Any
 import numba
 
 # Kernels allocate nothing, so reference counts (`_nrt`) would only slow their inner loops.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
 
-inner: Any = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+inner: Any = numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
 """For the parts of a kernel. Keep them in its file: the cache notices no change elsewhere."""
 
 

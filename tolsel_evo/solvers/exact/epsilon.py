@@ -12,7 +12,7 @@ _SAFE = 1 - 1e-9
 
 
 class Spacing:
-    """`epsilon` times each objective's range over `known`, which are points of the true front.
+    """`epsilon` times each objective's range over `known`, keys within the true front's range.
 
     drift: (objectives,), the part of that, in keys, which thinning the stages may use up.
     """
@@ -23,7 +23,8 @@ class Spacing:
         self._low = known.min(axis=0)
         self._gaps = self._sizes(known).max(axis=0) * epsilon * _SAFE
         # Squares lie closest together at the low end.
-        least = np.where(self._roots, 2 * self._root(self._low) * self._gaps, self._gaps)
+        lowest = self._root(np.array([each.low for each in objectives]))
+        least = np.where(self._roots, 2 * lowest * self._gaps, self._gaps)
         self.drift = (least * _DRIFT_SHARE).astype(np.int64)
 
     def reaches(self, keys: Ints) -> Ints:

@@ -45,7 +45,7 @@ class Finds:
     def __len__(self) -> int:
         return self._count
 
-    def add(self, plans: Plans) -> None:
+    def _add(self, plans: Plans) -> None:
         """Feasible plans. They are scored again, as a case charges for machines left idle."""
         scorer = self._layout.scorer
         keys = scorer.keys(scorer.sums(plans))[:, : scorer.objectives]
@@ -57,9 +57,9 @@ class Finds:
         self._plans.append(plans)
         self._keys.append(keys)
 
-    def applied(self, corners: Ints, since: int) -> Ints:
-        """What is left of `corners` after the points from number `since` on."""
-        reaches = self._reaches[since : self._count]
+    def applied(self, corners: Ints, since: int, until: int) -> Ints:
+        """What is left of `corners` after the points numbered from `since` up to `until`."""
+        reaches = self._reaches[since:until]
         return split(corners, reaches, reaches, self._allowance)[0] if len(reaches) else corners
 
     def gather(self, sweep: Sweep, case: Case, stages: Stages, corners: Ints) -> Ints:
@@ -76,7 +76,7 @@ class Finds:
             corners, taken = split(corners, keys - self.drift, self._reach(keys), self._allowance)
             if taken.any():
                 sweep.claim(3 * (self._count + int(taken.sum())))
-                self.add(sweep.plans(first + rows[taken]))
+                self._add(sweep.plans(first + rows[taken]))
         return corners
 
     def keys(self) -> Ints:

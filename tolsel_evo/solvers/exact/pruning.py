@@ -33,6 +33,8 @@ _TILTS = (0.03, 0.15)
 
 _DIVISIONS_A_CHOICE = 0.13
 _MOST_DIVISIONS = {1: 1, 2: 500, 3: 100}
+_ROUNDING = 1 + 1e-13
+_FIRST_BATCH = 100
 _SWEEP_STEPS = 300_000
 _VISIT_STEPS = 150_000
 _NUMBERS_AT_ONCE = 2**20
@@ -99,25 +101,31 @@ class Search:
 
     def _visit(self, state: _Open, finds: Finds) -> None:
         """One sweep for each of the case's multipliers that has corners."""
-        case, corners = state.case, finds.applied(state.corners, state.seen)
-        state.seen = len(finds)
+        case, corners = state.case, self._caught_up(state, finds)
         self._allowance.spend(_VISIT_STEPS)
+        if not len(corners):
+            return
         if case not in self._priced:
-            corners, _ = self._assign(case, corners, self._bounds(case, self._shared))
-            if not len(corners):
-                state.corners = corners
-                return
             self._priced[case] = self._price(case)
             self._allowance.hold("prices", len(self._priced) * 2 * self._shared.nbytes)
         bounds = self._priced[case]
         corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
         left = [corners[:0]]
         for owner in np.unique(owners).tolist():
-            group = finds.applied(corners[owners == owner], state.seen)
+            group = finds.applied(corners[owners == owner], state.seen, len(finds))
             multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, self._first_gap)
             left.append(self._settle(case, group, multipliers, bounds.least[owner], gap, finds))
             state.gaps[owner] = gap * _WIDENING
         state.corners = np.concatenate(left)
+
+    def _caught_up(self, state: _Open, finds: Finds) -> Ints:
+        """Split the corners by the points found since, in growing batches: few may be enough."""
+        bounds = self._priced.get(state.case) or self._bounds(state.case, self._shared)
+        while len(state.corners) and state.seen < len(finds):
+            until = min(len(finds), 3 * state.seen + _FIRST_BATCH)
+            corners, state.seen = finds.applied(state.corners, state.seen, until), until
+            state.corners, _ = self._assign(state.case, corners, bounds)
+        return state.corners
 
     def _settle(
         self, case: Case, corners: Ints, multipliers: Floats, least: float, gap: float, finds: Finds
@@ -130,19 +138,25 @@ class Search:
             return corners
         tilted = np.maximum(multipliers + self._tilts / self._scales, 0)
         cuts = np.vstack([tilted, np.eye(len(multipliers))])
-        ceilings = (room @ cuts.T).max(axis=0)
-        final = ceilings[0] <= least + gap * _LEAP
-        ceiling = ceilings[0] = ceilings[0] if final else least + gap
+        reached = room @ cuts.T
+        if not (final := reached[:, 0].max() <= least + gap * _LEAP):
+            # Only corners within the gap will be settled. Those are lower in every cut that
+            # weighs the objectives no less than the first does.
+            steeper = (cuts >= multipliers)[:, : len(self.top)].all(axis=1)
+            reached -= np.outer(np.maximum(reached[:, 0] - least - gap, 0), steeper)
+        ceilings = reached.max(axis=0)
         stages = arrange(self._layout, case, cuts @ case.form, ceilings, finds.column_drift)
         self._allowance.spend(_SWEEP_STEPS + 10 * len(case.rows) * len(cuts))
         if stages is not None:
             corners = finds.gather(self._sweep, case, stages, corners)
-        return corners[:0] if final else corners[self._room(case, corners) @ multipliers > ceiling]
+        if final:
+            return corners[:0]
+        return corners[(self._room(case, corners) @ cuts.T > ceilings * _ROUNDING).any(axis=1)]
 
     def _assign(self, case: Case, corners: Ints, bounds: _Bounds) -> tuple[Ints, Ints]:
         """The corners that no bound rules out, and for each the bound that leaves least slack."""
         room = self._room(case, corners)
-        possible, owners = (room >= 0).all(axis=1), np.empty(len(corners), dtype=np.int64)
+        possible, owners = room.min(axis=1) >= 0, np.empty(len(corners), dtype=np.int64)
         chunk = _NUMBERS_AT_ONCE // len(bounds.least)
         for at in range(0, len(corners), chunk):
             part = slice(at, at + chunk)
