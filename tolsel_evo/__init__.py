@@ -1,1 +1,80 @@
-"""Choose manufacturing processes by cost, time and tolerance."""
+"""Choose manufacturing processes by cost, time and tolerance.
+
+    >>> import tolsel_evo as ts
+    >>> ts.solve(ts.load("lee-b", model=1)).front[0]["cost"]
+    36.0
+
+The names in `__all__` are the public API. Each is imported on first use.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tolsel_evo.files.results import save_result as save_result
+    from tolsel_evo.files.results_reading import read_result as read_result
+    from tolsel_evo.lab.indicators import coverage as coverage
+    from tolsel_evo.lab.indicators import epsilon as epsilon
+    from tolsel_evo.lab.indicators import hypervolume_ratio as hypervolume_ratio
+    from tolsel_evo.lab.indicators import igd_plus as igd_plus
+    from tolsel_evo.model.errors import InfeasibleError as InfeasibleError
+    from tolsel_evo.model.errors import InputError as InputError
+    from tolsel_evo.model.errors import TolselError as TolselError
+    from tolsel_evo.model.errors import TolselWarning as TolselWarning
+    from tolsel_evo.model.errors import TooLargeError as TooLargeError
+    from tolsel_evo.model.front import Front as Front
+    from tolsel_evo.model.problem import Problem as Problem
+    from tolsel_evo.model.result import Result as Result
+    from tolsel_evo.problems.generator import generate as generate
+    from tolsel_evo.problems.loading import load as load
+    from tolsel_evo.problems.workshop import allocate as allocate
+    from tolsel_evo.problems.workshop import analyze as analyze
+    from tolsel_evo.problems.workshop import fit as fit
+    from tolsel_evo.solvers.base import Solver as Solver
+    from tolsel_evo.solvers.budget import Budget as Budget
+    from tolsel_evo.solvers.nsga2.adapter import PymooSolver as PymooSolver
+    from tolsel_evo.solvers.nsga2.adapter import as_pymoo as as_pymoo
+    from tolsel_evo.solvers.run import Interrupted as Interrupted
+    from tolsel_evo.solvers.run import solve as solve
+    from tolsel_evo.views.explorer.page import explore as explore
+    from tolsel_evo.workshop.choosing import pick as pick
+    from tolsel_evo.workshop.choosing import shortlist as shortlist
+    from tolsel_evo.workshop.limit_cost import cost_of as cost_of
+
+_NAMES = {
+    "files.results": ("save_result",),
+    "files.results_reading": ("read_result",),
+    "lab.indicators": ("coverage", "epsilon", "hypervolume_ratio", "igd_plus"),
+    "model.errors": (
+        "InfeasibleError",
+        "InputError",
+        "TolselError",
+        "TolselWarning",
+        "TooLargeError",
+    ),
+    "model.front": ("Front",),
+    "model.problem": ("Problem",),
+    "model.result": ("Result",),
+    "problems.generator": ("generate",),
+    "problems.loading": ("load",),
+    "problems.workshop": ("allocate", "analyze", "fit"),
+    "solvers.base": ("Solver",),
+    "solvers.budget": ("Budget",),
+    "solvers.nsga2.adapter": ("PymooSolver", "as_pymoo"),
+    "solvers.run": ("Interrupted", "solve"),
+    "views.explorer.page": ("explore",),
+    "workshop.choosing": ("pick", "shortlist"),
+    "workshop.limit_cost": ("cost_of",),
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
