@@ -94,6 +94,10 @@ def test_plus_minus_may_head_the_signs(tmp_path):
     assert sizes(tmp_path, "+/-|tolerance", "+|1", "-|1").terms == [{"d0": 1, "d1": -1}]
 
 
+def test_a_gap_among_the_nominals_is_said(tmp_path):
+    assert "nominal is empty for d1" in sizes(tmp_path, "nominal|tolerance", "5|1", "|1").notes
+
+
 def test_a_dimension_has_one_nominal(tmp_path):
     text = "dimension,process,nominal,tolerance\nbore,,20,\n,drill,,0.1\n,ream,{},0.01\n"
     assert read(tmp_path, text.format(20)).assembly.dimensions[0].nominal == 20

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tolsel_evo.files.tables.headers import DEVIATIONS
 from tolsel_evo.files.tables.quantities import Quantity, parse_band
+from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.units import kind_of, unit_named, usual_unit
 from tolsel_evo.model.errors import InputError, warn
@@ -39,6 +40,9 @@ def read_sizes(table: Table, dimensions: list[str]) -> Sizes:
     bands = [reader.band(at) for at in range(len(table))]
     ends = (name for name in RANGE if name in table)
     ranges = {name: [reader.single(at, name) for at in range(len(table))] for name in ends}
+    blank = [name for name in dict.fromkeys(dimensions) if name not in reader.nominals]
+    if reader.nominals and blank and not table.has_faults:
+        warn(f"{table.place}: nominal is empty for {listed(blank)}, and adds nothing to a stack")
     return Sizes(reader.unit, reader.nominals, bands, ranges)
 
 

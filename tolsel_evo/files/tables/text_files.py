@@ -32,8 +32,6 @@ def decode(data: bytes, place: object, encoding: str | None = None) -> str:
     name = marked or encoding or _unmarked_unicode(data)
     try:
         text = data.decode(name)
-    except LookupError:
-        raise InputError(f'unknown encoding "{name}"; use a name such as cp1250') from None
     except UnicodeError:
         if marked or encoding or name != "utf-8":
             raise InputError(
@@ -41,6 +39,8 @@ def decode(data: bytes, place: object, encoding: str | None = None) -> str:
                 "or name its encoding with --encoding"
             ) from None
         text = _decode_code_page(data, place)
+    except (LookupError, ValueError):
+        raise InputError(f'unknown encoding "{name}"; use a name such as cp1250') from None
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise InputError(f"{place} is not a text file or an xlsx workbook; save it as CSV or xlsx")
