@@ -11,6 +11,7 @@ import csv
 import hashlib
 import importlib
 import multiprocessing
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +28,7 @@ from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
+from tolsel_evo.solvers.highs import close_idle
 from tolsel_evo.solvers.run import solve
 
 ROOT = Path(__file__).parents[1]
@@ -95,18 +97,24 @@ def _measure(source: Path | tuple[Generated, int], method: str, epsilon: float) 
     problem = load(source) if isinstance(source, Path) else source[0].problem(source[1])
     scorer, front = problem.scorer, None
     importlib.import_module(IMPORTS.get(method, "moocore"))
-    start = time.process_time()
+    start = _cpu_seconds()
     if method in PEERS:
         keys = PEERS[method](problem).astype(np.int64)
     else:
         front = solve(problem, method, **({"epsilon": epsilon} if epsilon else {})).front
         keys = front.keys
-    seconds, mebibytes = time.process_time() - start, _peak_mebibytes()
+    seconds, mebibytes = _cpu_seconds() - start, _peak_mebibytes()
     keys = keys[np.lexsort(keys.T[::-1])]
     right = front is None or np.array_equal(Front.of(problem, front.plans).keys, keys)
     if isinstance(source, Path):
         right &= _matches_stored(source, scorer.values(keys))
     return Measure(len(keys), seconds, mebibytes, hashlib.sha256(keys.tobytes()).hexdigest(), right)
+
+
+def _cpu_seconds() -> float:
+    """With those of the process that HiGHS runs in, which count once it has ended."""
+    close_idle()
+    return time.process_time() + os.times().children_user
 
 
 def _peak_mebibytes() -> float:

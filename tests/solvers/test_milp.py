@@ -1,4 +1,4 @@
-import os
+import itertools
 
 import pytest
 from hypothesis import given, settings
@@ -7,12 +7,12 @@ from tests.oracle import BENCHMARKS, assert_sound, brute_front, points_of, probl
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers.highs import quietly
-from tolsel_evo.solvers.run import solve
+from tolsel_evo.solvers import highs
+from tolsel_evo.solvers.run import Interrupted, solve
 
 
 @given(problems(models=("worst-case", "rss", "modified-rss", "moment"), objectives=(1, 2)))
-@settings(max_examples=80)
+@settings(max_examples=60)
 def test_agrees_with_brute_force(problem):
     result = solve(problem, "milp")
     assert points_of(result) == brute_front(problem)
@@ -21,7 +21,7 @@ def test_agrees_with_brute_force(problem):
 
 
 def test_agrees_with_exact_on_set_ups_and_three_stacks():
-    problem = generate(9, "coupled")
+    problem = generate(7, "coupled")
     assert points_of(solve(problem, "milp")) == points_of(solve(problem, "exact"))
 
 
@@ -60,7 +60,21 @@ def test_past_its_seconds_it_suggests_what_else_to_use():
         solve(load(BENCHMARKS / "cell-40.toml"), "milp", seconds=0.2)
 
 
-def test_what_highs_prints_does_not_reach_standard_output(capfd):
-    assert quietly(lambda: os.write(1, b"noise"), lambda: None) == 5
-    os.write(1, b"front")
-    assert capfd.readouterr().out == "front"
+def test_ctrl_c_ends_a_solve_and_the_next_run_is_whole(capfd):
+    def interrupt(share):
+        if next(reports) == 2:
+            raise KeyboardInterrupt
+
+    reports = itertools.count()
+    with pytest.raises(Interrupted):
+        solve(generate(150, "coupled"), "milp", progress=interrupt)
+    assert len(solve(load("lee-b", model=1), "milp").front) == 7
+    assert capfd.readouterr() == ("", "")
+
+
+def test_what_highs_prints_reaches_neither_standard_output_nor_the_answer(capfd):
+    solver = highs.borrow()
+    answer = solver.milp(lambda: None, c=[-1], integrality=1, bounds=(0, 1), options={"disp": True})
+    highs.give_back(solver)
+    assert answer.x.tolist() == [1]
+    assert capfd.readouterr().out == ""

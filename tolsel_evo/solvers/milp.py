@@ -7,14 +7,14 @@ import numpy as np
 
 from tolsel_evo.model.criteria import Total
 from tolsel_evo.model.front import Front
-from tolsel_evo.model.numbers import Ints
+from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.solvers import highs
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact.allowance import Allowance, Exhausted
 from tolsel_evo.solvers.exact.cases import binding, machine_columns
-from tolsel_evo.solvers.highs import quietly
 
 LARGEST_COEFFICIENT = 10**6
 """HiGHS works to a millionth, so it can't tell apart single steps of anything larger."""
@@ -45,11 +45,21 @@ class Milp(Solver):
 
     def prove(self, problem: Problem, budget: Budget, steps: float = math.inf) -> Result:
         """`solve`, giving up after so many steps of work."""
-        with budget.paused():
-            import scipy.optimize  # noqa: F401
         instead = "--solver exact with --set epsilon=0.01, or a metaheuristic (--solver annealing)"
-        program = _Program(problem, Allowance(budget, instead, steps=steps))
-        plans = np.array(program.walk(), dtype=np.int64).reshape(-1, len(problem.dimensions))
+        try:
+            with budget.paused():
+                import scipy.optimize  # noqa: F401
+
+                solver = highs.borrow()
+            try:
+                program = _Program(problem, Allowance(budget, instead, steps=steps), solver)
+                found = program.walk()
+            finally:
+                highs.give_back(solver)
+        except (EOFError, OSError) as error:
+            reason = "the process that runs HiGHS ended, perhaps for lack of memory"
+            raise Exhausted(reason, f"use {instead}") from error
+        plans = np.array(found, dtype=np.int64).reshape(-1, len(problem.dimensions))
         doubt = (
             "the front is not proven: its numbers have more digits than HiGHS can tell apart; "
             "round them, or use --solver exact"
@@ -65,8 +75,8 @@ class _Program:
     proves to be past a limit is barred, and the program solved again.
     """
 
-    def __init__(self, problem: Problem, allowance: Allowance) -> None:
-        self._scorer, self._allowance = problem.scorer, allowance
+    def __init__(self, problem: Problem, allowance: Allowance, solver: highs.Highs) -> None:
+        self._scorer, self._allowance, self._solver = problem.scorer, allowance, solver
         self._machines = machine_columns(problem.scorer)
         self._variables = len(self._scorer.terms) + len(self._machines)
         self._rows = {k: self._coefficients(k) for k in binding(problem.scorer)}
@@ -110,21 +120,20 @@ class _Program:
             self._barred.append(plan + scorer.starts[:-1])
         return None
 
-    def _answer(self, costs: Any, bounds: Ints) -> Any:
-        from scipy.optimize import Bounds, milp
+    def _answer(self, costs: Floats, bounds: Ints) -> Any:
+        from scipy.optimize import LinearConstraint
 
-        allowance = self._allowance
+        allowance, rows = self._allowance, [*self._structure, *self._bounding_constraints(bounds)]
         allowance.spend(0, self._share)
         each = _STEPS_A_NODE + _STEPS_A_NODE_AND_VARIABLE * self._variables
         nodes = int(min((allowance.most_steps - allowance.steps) / each + 1, 2**31 - 1))
-        seconds = max(allowance.budget.seconds_left, 0)
-        options = {"mip_rel_gap": 0, "node_limit": nodes, "time_limit": seconds}
-        constraints = [*self._structure, *self._bounding_constraints(bounds)]
-        answer = quietly(
-            lambda: milp(
-                costs, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options
-            ),
+        answer = self._solver.milp(
             lambda: allowance.spend(0),
+            c=costs,
+            integrality=1,
+            bounds=(0, 1),
+            constraints=[LinearConstraint(*each) for each in rows],
+            options={"mip_rel_gap": 0, "node_limit": nodes},
         )
         allowance.spend(each * (_ROOT_NODES + (answer.mip_node_count or 0)))
         if answer.status not in (_OPTIMAL, _INFEASIBLE):
