@@ -1,6 +1,6 @@
 """Our NSGA-II and annealing against stock pymoo, on problems that they were not tuned on.
 
-    python -m experiments.metaheuristics [--publish]
+    python experiments/metaheuristics.py [--publish]
 
 All three solvers run in the same process, seed by seed, with default options. About ten minutes
 on two cores.
@@ -13,8 +13,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from publishing import markdown_table, publish
+
 import tolsel_evo as ts
-from experiments.publishing import markdown_table, publish
 
 ROOT = Path(__file__).parents[1]
 OURS = ("nsga2", "annealing")

@@ -105,6 +105,11 @@ class Budget:
         if self.spent >= self._next_checkpoint:
             self._checkpoint()
 
+    def front(self) -> Front:
+        """The front of every feasible plan scored so far."""
+        members = self.archive.members()
+        return Front(self.problem, members.plans, members.keys[:, : len(self.problem.objectives)])
+
     def result(
         self,
         *,
@@ -116,10 +121,7 @@ class Budget:
         """The front of every feasible plan scored, or `front` for a solver that scores no plans."""
         if front is None:
             self._checkpoint()
-            members = self.archive.members()
-            front = Front(
-                self.problem, members.plans, members.keys[:, : len(self.problem.objectives)]
-            )
+            front = self.front()
         else:
             self._trace = [Checkpoint(self.spent, self.elapsed, front.points)]
         trace = tuple(self._trace)
