@@ -5,7 +5,6 @@ tangents gives a lower bound and a plan to try. That plan's best tolerances give
 more tangents, until the two bounds meet.
 """
 
-import functools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -13,13 +12,12 @@ from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 from scipy.sparse import csr_array
 
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints
-from tolsel_evo.solvers.highs import quietly
 from tolsel_evo.workshop.allocation.program import FULL, Curves, Selection, per_dimension
 
 _GAP = 1e-5
@@ -135,15 +133,26 @@ class _Master:
         costs[self.used] = self._setups("cost") / self.unit
         costs[self.spend], most[self.spend] = 1, np.inf
         whole[self.chosen] = whole[self.used] = 1
-        call = functools.partial(
-            milp,
-            costs,
-            integrality=whole,
-            bounds=Bounds(0, most),
-            constraints=self._constraints,
-            options={"time_limit": seconds, "mip_rel_gap": _GAP / 10},
-        )
-        return quietly(call, lambda: None)
+        deadline = time.monotonic() + seconds + _GRACE_SECONDS
+
+        def watch() -> None:
+            if time.monotonic() > deadline:
+                raise TimeoutError
+
+        try:
+            process = highs.borrow()
+            solved = process.milp(
+                watch,
+                c=costs,
+                integrality=whole,
+                bounds=Bounds(0, most),
+                constraints=self._constraints,
+                options={"time_limit": seconds, "mip_rel_gap": _GAP / 10},
+            )
+        except (EOFError, OSError):  # HiGHS overran its time limit, or its process died
+            return OptimizeResult(x=None, status=None)
+        highs.give_back(process)
+        return solved
 
     def _add_limits(self, scale: int) -> None:
         curves = self._curves
