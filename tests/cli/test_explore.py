@@ -43,7 +43,7 @@ def test_a_saved_result_gives_the_same_page(tolsel, explored, tmp_path, without_
 def test_a_saved_shortlist_does_not_claim_to_be_whole(explored, without_plotly):
     text, data = explored(SAMPLE)
     assert "Not the whole front: 3 of the 12 points" in text
-    assert data["picked"] == {"row": 1, "rule": "the knee"}
+    assert data["picked"] == 1
 
 
 def test_shop_30_three_fits_whole_and_a_thinned_page_keeps_its_extremes(explored, monkeypatch):

@@ -115,6 +115,16 @@ def test_an_impossible_limit_exits_3_and_writes_nothing(tolsel, tmp_path):
     assert "0.015" in done.err
 
 
+def test_a_file_that_fails_loses_no_result(tolsel, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    status, out, err = tolsel(*MODEL_1, "--out", tmp_path / "front.xlsx")
+    assert (status, list(tmp_path.iterdir())) == (2, [])
+    assert "7 points" in out and "No space left" in err
+
+
 def test_ctrl_c_prints_and_saves_the_front_so_far(tolsel, tmp_path, monkeypatch):
     score = Budget.score
 

@@ -13,6 +13,7 @@ from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
 from tolsel_evo.files.results import RESULT_SUFFIXES, csv_pieces, json_pieces, write_choice
 from tolsel_evo.files.writing import check_output
+from tolsel_evo.model.errors import TolselError
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.infeasible import infeasible_error
 from tolsel_evo.solvers.run import Interrupted
@@ -99,8 +100,10 @@ def _deliver(result: Result, output: _Output, lifted: Decimal | None) -> None:
             else:
                 plot_limit_cost(result, lifted, output.plot)
             tell(f"wrote {output.plot}")
-    finally:
+    except TolselError:
         _print(choice, output, lifted)
+        raise
+    _print(choice, output, lifted)
 
 
 def _print(choice: Choice, output: _Output, lifted: Decimal | None) -> None:

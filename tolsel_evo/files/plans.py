@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from tolsel_evo.files.csv_text import unguarded
-from tolsel_evo.files.results_reading import read_json, read_text, result_from
+from tolsel_evo.files.results_reading import read_result, read_text
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.problem import Problem
 
@@ -42,7 +42,7 @@ def read_plan(path: str | Path, problem: Problem) -> list[str]:
 
 
 def _json_pairs(path: Path) -> list[tuple[str, str]]:
-    result = result_from(read_json(path), path)
+    result = read_result(path)
     if result.header.picked is None:
         _check_one(len(result), path)
     at = result.header.picked.index if result.header.picked else 0

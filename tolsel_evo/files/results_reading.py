@@ -66,15 +66,21 @@ class _Damage(Exception):
 
 def read_result(path: str | Path) -> SavedResult:
     """Read what `save_result` or `tolsel solve --format json` wrote."""
-    return result_from(read_json(Path(path)), Path(path))
+    path = Path(path)
+    stored = read_json(path)
+    try:
+        header = _header(stored, path)
+        points = _points(stored, header)
+        return SavedResult(header, _totals(points, header), *_plans(points, header), path)
+    except _Damage as damage:
+        raise _damaged(path, str(damage)) from None
 
 
 def read_json(path: Path) -> Any:
+    text = read_text(path)
     try:
-        return json.loads(read_text(path), object_hook=_with_shared_names)
+        return json.loads(text, object_hook=_with_shared_names)
     except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
         raise _damaged(path, f"it isn't whole JSON ({error})") from None
 
 
@@ -90,16 +96,6 @@ def read_text(path: Path) -> str:
         return data.decode(json.detect_encoding(data))
     except UnicodeError:
         return data.decode("cp1252", errors="replace")
-
-
-def result_from(stored: Any, path: Path) -> SavedResult:
-    """The result in the JSON value that was read from `path`."""
-    try:
-        header = _header(stored, path)
-        points = _points(stored, header)
-        return SavedResult(header, _totals(points, header), *_plans(points, header), path)
-    except _Damage as damage:
-        raise _damaged(path, str(damage)) from None
 
 
 def _damaged(path: Path, reason: str) -> InputError:

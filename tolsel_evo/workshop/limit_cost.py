@@ -25,7 +25,9 @@ def limit_lifted(problem: Problem, criterion: str) -> Problem:
     candidates = ("cost", *problem.objectives, *problem.criteria)
     prices = [name for name in candidates if name in problem.criteria and name != criterion]
     if not prices:
-        raise InputError(f"{problem.name} has only {criterion}; add a cost column to price it")
+        raise InputError(
+            f"{problem.name} has only {criterion}; add a column for it to trade against"
+        )
     limits = {name: limit for name, limit in problem.limits.items() if name != criterion}
     return Problem(problem.assembly, (criterion, prices[0]), limits)
 

@@ -102,10 +102,13 @@ def test_slide_click_pin_and_download(opened, tmp_path):
     page.mouse.move(*place_of(page, 46, 17.5), steps=3)
     page.mouse.up()
     settle(page)
-    zoomed = page.locator(".pair .plot").first.evaluate("plot => plot.layout.xaxis.range")
-    assert zoomed == pytest.approx([42, 46], abs=0.2)
+    costs_shown = "document.querySelector('.pair .plot').layout.xaxis.range"
+    assert page.evaluate(costs_shown) == pytest.approx([42, 46], abs=0.2)
     page.mouse.click(*place_of(page, 43, 19))
     assert shown_plan(page) == target["plan"]
+    page.mouse.dblclick(*place_of(page, 45, 19.5))
+    settle(page)
+    assert page.evaluate(costs_shown)[0] < result.front[0]["cost"]
 
 
 def test_slices_are_the_two_objective_fronts_and_overlays_are_drawn(opened):

@@ -44,6 +44,8 @@ def explore(
     import jinja2
 
     check_output(Path(path), PAGE_SUFFIXES)
+    if not isinstance(overlays, Mapping | None):
+        raise InputError('overlays needs a name for each front; pass {"name": result}')
     saved = _as_saved(result)
     if not len(saved):
         raise InfeasibleError("the front is empty, so there is no plan to explore; ease a limit")

@@ -29,10 +29,6 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
     rows = _thinned(saved, min(MOST_POINTS, max(_MOST_BYTES // point_bytes, 10)))
     if len(rows) < len(saved):
         warn(f"the page holds {len(rows):,} of the {len(saved):,} points, spread evenly")
-    picked = header.picked and {
-        "row": int(np.searchsorted(rows, header.picked.index)),
-        "rule": header.picked.rule,
-    }
     return {
         "name": name,
         "count": len(rows),
@@ -41,7 +37,7 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
         "criteria": list(saved.totals),
         "dimensions": header.dimensions,
         "processes": saved.processes,
-        "picked": picked,
+        "picked": header.picked and int(np.searchsorted(rows, header.picked.index)),
         "problem": header.problem and _problem(saved),
         "numbers": packed((rows + 1).astype("<u4").tobytes()),
         "totals": packed(np.array([t[rows] for t in saved.totals.values()], "<f8").tobytes()),

@@ -42,14 +42,17 @@ function kneeRow(rows, places) {
   return leastRow(rows, places, score, TIE);
 }
 
-/** The knee and the best in each leading criterion. A mark's row is null if `rows` is empty. */
+/** The best in each leading criterion, the knee and any picked plan; null where not in `rows`. */
 function marksAmong(front, rows) {
   const places = scaledPlaces(front, rows);
   const extremes = front.leading.map(({ name, values }) => ({
     ...(BEST.get(name) ?? { label: `least ${name}`, sign: "◆", symbol: "diamond" }),
     row: leastRow(rows, places, (at) => values[rows[at]]),
   }));
-  return [...extremes, { label: "knee", sign: "★", symbol: "star", row: kneeRow(rows, places) }];
+  const knee = { label: "knee", sign: "★", symbol: "star", row: kneeRow(rows, places) };
+  if (front.picked === null) return [...extremes, knee];
+  const row = rows.includes(front.picked) ? front.picked : null;
+  return [...extremes, knee, { label: "picked", sign: "●", symbol: "circle", row }];
 }
 
 /** The nearest of `rows` to `from` that has less of a criterion, or null. */

@@ -12,7 +12,7 @@ function csvCell(value) {
 
 function planCsv(front, row) {
   const shared = front.problem ? front.criteria : [];
-  const listed = shared.filter(({ name, stackModel }) => !stackModel || name === "tolerance");
+  const listed = shared.filter(hasAmounts);
   const headers = [...listed.map((c) => c.heading), ...shared.map((c) => `share of ${c.name}`)];
   const lines = partsOf(front, row).map(({ dimension, process, amounts, shares }) => [
     dimension,

@@ -41,10 +41,10 @@ function showLayers(front, state) {
 }
 
 function sliceLayer(front, state, { name, objectives, limited, limit }) {
-  const { values } = front.named(limited);
+  const criterion = front.named(limited);
+  const { values } = criterion;
   let [source, found] = [null, []];
-  const bound = () =>
-    Math.min(limit ?? Infinity, state.limits.get(front.named(limited)) ?? Infinity);
+  const bound = () => Math.min(limit ?? Infinity, state.limitOn(criterion));
   const rows = () => {
     if (source !== state.rows) {
       [source, found] = [

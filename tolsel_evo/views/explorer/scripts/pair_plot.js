@@ -37,9 +37,9 @@ class PairPlot {
       this.ranges = [this.plot.layout.xaxis.range, this.plot.layout.yaxis.range];
       this.#redraw();
     });
-    this.plot.on("plotly_doubleclick", () => {
-      this.ranges = this.home.map((axis) => axis.range);
-      this.#redraw();
+    // Plotly's own double click would fit the axes to the marks alone.
+    this.stage.addEventListener("mousedown", (event) => {
+      if (event.detail === 2) this.#zoomOut();
     });
     new ResizeObserver(() => this.#redraw()).observe(this.stage);
     this.stage.addEventListener("click", (event) => {
@@ -105,6 +105,11 @@ class PairPlot {
 
   #marks() {
     return this.state.marks.filter((mark) => mark.row !== null);
+  }
+
+  #zoomOut() {
+    this.ranges = this.home.map((axis) => axis.range);
+    this.#redraw();
   }
 
   #redraw() {

@@ -32,12 +32,15 @@ function showPlan(front, state) {
 function planTitle(front, state) {
   const row = state.chosen;
   const pinned = state.pins.includes(row);
-  const labels = [...state.labelsOf(row), ...(front.picked?.row === row ? ["picked"] : [])];
   return el(
     "div",
     { class: "row" },
     el("h2", {}, planName(front, row)),
-    el("span", { id: "plan-marks", class: "hint" }, front.count > 1 && labels.join(", ")),
+    el(
+      "span",
+      { id: "plan-marks", class: "hint" },
+      front.count > 1 && state.labelsOf(row).join(", "),
+    ),
     el("span", { class: "push" }),
     front.count > 1 &&
       button(
@@ -55,10 +58,9 @@ function planTitle(front, state) {
   );
 }
 
-/** A total, with its slack to the problem's limit or the user's, whichever is tighter. */
 function totalTile(criterion, state) {
   const total = criterion.values[state.chosen];
-  const limit = Math.min(criterion.limit ?? Infinity, state.limits.get(criterion) ?? Infinity);
+  const limit = state.limitOn(criterion);
   const slack = () =>
     `${total > limit ? "over" : "slack"} ${columnFormat([limit, total])(Math.abs(limit - total))}`;
   return el(
@@ -100,7 +102,15 @@ function partsTable(front, row) {
   const model = front.named("tolerance")?.stackModel;
   return [
     el("h3", {}, front.problem ? "Processes, and each one's share" : "Processes"),
-    table(["dimension", "process", ...criteria.map((each) => each.heading)], 2, lines),
+    table(
+      [
+        "dimension",
+        "process",
+        ...criteria.map((each) => (hasAmounts(each) ? each.heading : each.name)),
+      ],
+      2,
+      lines,
+    ),
     model && hint(`Each tolerance is the process's own ±, beside its share of the ${model} stack.`),
     !front.problem &&
       hint("This result was saved without its processes' values, so it has no shares."),

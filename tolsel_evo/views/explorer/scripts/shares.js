@@ -1,6 +1,9 @@
 // Where a plan's totals come from, by the rules of workshop/shares.py and workshop/reasons.py.
 // For each criterion, a process has a term outside the root and a term under it.
 
+/** A further stack has only shares: its processes' tolerances already stand under the first. */
+const hasAmounts = ({ name, stackModel }) => !stackModel || name === "tolerance";
+
 /** A row for each dimension and each set-up, with `amounts` and `shares` by criterion. */
 function partsOf(front, row) {
   const chosen = front.dimensions.map((dimension) => processOf(dimension, row));

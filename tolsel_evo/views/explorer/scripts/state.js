@@ -19,8 +19,7 @@ class State {
 
   constructor(front) {
     this.front = front;
-    this.chosen = front.picked?.row ?? null;
-    this.following = front.picked ? null : "knee";
+    this.following = front.picked === null ? "knee" : "picked";
     this.#filter();
   }
 
@@ -28,6 +27,11 @@ class State {
   on(topics, listener) {
     this.#listeners.push({ topics, listener });
     listener();
+  }
+
+  /** The problem's own limit or the user's, whichever is tighter. */
+  limitOn(criterion) {
+    return Math.min(criterion.limit ?? Infinity, this.limits.get(criterion) ?? Infinity);
   }
 
   setLimit(criterion, limit) {
