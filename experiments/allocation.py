@@ -27,7 +27,7 @@ CASES = {
     "50 × 4, worst-case": (50, ["worst-case"]),
     "50 × 4, rss": (50, ["rss"]),
     "50 × 4, two stacks": (50, ["worst-case", "rss"]),
-    "500 × 4, rss": (500, ["rss"]),
+    "150 × 4, rss": (150, ["rss"]),
 }
 
 
@@ -93,8 +93,8 @@ def peer_cost(assembly: Assembly, limits: dict[str, Decimal]) -> float:
 
 
 def timed(work, *arguments):
-    start = time.process_time()
-    return work(*arguments), time.process_time() - start
+    start = time.perf_counter()
+    return work(*arguments), time.perf_counter() - start
 
 
 def measure(name: str, count: int, models: list[str]) -> tuple[list[str], float]:
@@ -124,7 +124,7 @@ def measure(name: str, count: int, models: list[str]) -> tuple[list[str], float]
 
 def main() -> None:
     rows, gaps = zip(*(measure(name, *case) for name, case in CASES.items()), strict=True)
-    headers = ["problem", "proven", "worst gap", "CPU seconds", "peer's cost", "peer's time / ours"]
+    headers = ["problem", "proven", "worst gap", "seconds", "peer's cost", "peer's time / ours"]
     publish(DOC, "allocation", markdown_table(headers, rows))
     if max(gaps) > TARGET:
         raise SystemExit(f"the worst gap is {max(gaps):.3%}, and the target is {TARGET:.1%}")

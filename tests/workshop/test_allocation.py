@@ -183,6 +183,12 @@ def test_proportional_scales_all_but_the_fixed_parts_by_one_factor(model):
     assert not found.proven
 
 
+def test_a_present_tolerance_outside_its_range_is_pointed_out():
+    with pytest.warns(TolselWarning, match=r"±0\.5 is outside the curve's range"):
+        found = allocate(assembly_of([curved("reciprocal", 0.1, 0.2, given=0.5, a=1)]), 1)
+    assert (found.before.cost, found.cost) == (2, 5)
+
+
 def test_constant_precision_goes_by_cube_roots_within_each_range():
     table = [
         curved("reciprocal", a=1),

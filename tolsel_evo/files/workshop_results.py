@@ -3,6 +3,7 @@
 import dataclasses
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -121,9 +122,12 @@ def fit_rows(fitted: Sequence["Fitted"], units: Mapping[str, str]) -> Rows:
 def read_plan_for(path: Path, assembly: Assembly) -> list[str] | dict[str, str]:
     """The plan in a file from solve, the explorer, allocate or analyze."""
     from tolsel_evo.files.plans import read_plan
-    from tolsel_evo.files.results_reading import read_json
+    from tolsel_evo.files.results_reading import read_text
 
-    record = read_json(path) if path.suffix.lower() == ".json" else None
+    record = None
+    if path.suffix.lower() == ".json":
+        with suppress(ValueError, RecursionError):  # read_plan says what is wrong with it
+            record = json.loads(read_text(path))
     if isinstance(record, dict) and "plan" in record:
         dimensions, names = record.get("dimensions"), record.get("names", record["plan"])
         if record.get("format") != FORMAT:

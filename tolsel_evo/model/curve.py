@@ -60,6 +60,10 @@ class Curve:
         fall = self.power + self.rate * float(self.min_tolerance)
         return not self.a or fall**2 + self.power >= 0
 
+    def holds(self, tolerance: Decimal) -> bool:
+        """Whether a tolerance is within the range."""
+        return self.min_tolerance <= tolerance <= (self.max_tolerance or tolerance)
+
     def cost(self, tolerance: float) -> float:
         """The cost at a tolerance; infinite where the curve has no finite value."""
         try:

@@ -133,7 +133,7 @@ def _process(dimension: Dimension, name: str) -> Process:
         raise InputError(
             f'{place} is a cost curve; give its tolerance in the plan, as in "{name}@{example}"'
         )
-    if held and not curve.min_tolerance <= tolerance <= (curve.max_tolerance or tolerance):
+    if held and not curve.holds(tolerance):
         top = "up" if curve.max_tolerance is None else f"to {show(curve.max_tolerance)}"
         raise InputError(
             f"{place} can't hold ±{show(tolerance)}; choose from {show(curve.min_tolerance)} {top}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from tolsel_evo.model.assembly import Dimension, Process
 from tolsel_evo.model.curve import Curve
-from tolsel_evo.model.errors import InputError
+from tolsel_evo.model.errors import InputError, warn
 from tolsel_evo.model.numbers import show, to_decimal
 
 DEFAULT_STEPS = 10
@@ -32,6 +32,11 @@ def place_of(dimension: Dimension, process: Process) -> str:
 def at_tolerance(dimension: Dimension, process: Process, tolerance: Decimal) -> Process:
     """A curve process held to one tolerance, and named for it: `grind ±0.012`."""
     assert process.curve is not None
+    if not process.curve.holds(tolerance):
+        warn(
+            f"{place_of(dimension, process)}: ±{show(tolerance)} is outside the curve's range, "
+            "so its cost there is extrapolated"
+        )
     cost = to_decimal(
         f"{process.curve.cost(float(tolerance)):.{_COST_DIGITS}g}",
         f"{place_of(dimension, process)}: the curve's cost at ±{show(tolerance)}",

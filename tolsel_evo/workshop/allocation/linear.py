@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
+from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import Floats
 from tolsel_evo.workshop.allocation.program import FULL, Curves
 
@@ -31,7 +32,7 @@ def linear(curves: Curves, steps: int) -> Floats:
         b_eq=np.ones(count),
     )
     if not solved.success:
-        raise ArithmeticError(solved.message)
+        raise InputError(f"the linear program failed ({solved.message}); use --method nonlinear")
     exponent = curves.exponents.min()
     mixed = np.bincount(owners, solved.x.clip(0) * points[useful] ** exponent)
     return curves.shrunk(mixed ** (1 / exponent))

@@ -21,8 +21,12 @@ def given(dimension: Dimension) -> Setting | None:
     """A dimension as the table has it now: a fixed part, or a curve that has a tolerance too."""
     if _is_fixed(dimension):
         return Setting(dimension.processes[0], dimension.processes[0].tolerance)
-    stated = [Setting(p, p.tolerance) for p in dimension.processes if p.curve and p.tolerance]
-    return min(stated, key=lambda each: (not _in_range(each), each.cost), default=None)
+    stated = [
+        (not each.curve.holds(each.tolerance), Setting(each, each.tolerance))
+        for each in dimension.processes
+        if each.curve and each.tolerance
+    ]
+    return min(stated, key=lambda each: (each[0], each[1].cost))[1] if stated else None
 
 
 def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> list[Setting]:
@@ -93,8 +97,3 @@ def _cheapest(dimension: Dimension, wanted: float) -> Setting:
     wanted = max(wanted, min(_range(each)[0] for each in dimension.processes))
     able = (setting(each, wanted) for each in dimension.processes if _range(each)[0] <= wanted)
     return min(able, key=lambda each: each.cost)
-
-
-def _in_range(each: Setting) -> bool:
-    low, high = _range(each.process)
-    return low <= float(each.tolerance or 0) <= high

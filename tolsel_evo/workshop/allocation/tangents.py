@@ -18,12 +18,14 @@ from scipy.sparse import csr_array
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.solvers import highs
 from tolsel_evo.workshop.allocation.program import FULL, Curves, Selection, per_dimension
 
 _GAP = 1e-5
 _FIRST_TANGENTS = 12
 _STEEPEST = 1e5
 _INFEASIBLE = 2
+_GRACE_SECONDS = 5
 
 
 def select_by_tangents(
