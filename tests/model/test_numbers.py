@@ -55,6 +55,22 @@ def test_a_plan_on_its_limit_is_feasible_and_just_past_it_is_not(model, toleranc
     assert not len(solve(past, "enumerate").front)
 
 
+@pytest.mark.parametrize(
+    ("cell", "count", "total"),
+    [(1 / 3, 3, 1), (2 / 3, 3, 2), (50 / 3600, 72, 1), (1 / 25.4, 127, 5)],
+)
+def test_endless_decimals_add_up_to_what_they_stand_for(cell, count, total):
+    problem = table_problem([[(1, to_decimal(cell), 0)]] * count, [], {"time": total})
+    assert solve(problem, "enumerate").front[0]["time"] == total
+
+
+@pytest.mark.parametrize("model", ["worst-case", "rss"])
+@pytest.mark.parametrize("cell", [1 / 3, 2 / 3, 0.123456789012])
+def test_an_endless_decimal_is_within_a_limit_of_itself(model, cell):
+    problem = table_problem([[(1, 1, to_decimal(cell))]], [], {"tolerance": cell}, model)
+    assert len(solve(problem, "enumerate").front) == 1
+
+
 @pytest.mark.parametrize("model", ["worst-case", "rss", "spotts"])
 def test_wild_magnitudes_never_overflow(model):
     table = [[("1e15", 1, "0.333333333333"), ("0.000001", 2, "123456.789012")]] * 5

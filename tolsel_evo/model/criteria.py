@@ -23,6 +23,7 @@ from tolsel_evo.model.numbers import (
     rounded,
     to_floats,
     to_integers,
+    unrounded,
 )
 
 
@@ -72,7 +73,7 @@ class Total(Criterion):
     ) -> None:
         starts = first_rows(assembly)
         largest = _largest_sum(values, starts) + sum(setups.values())
-        whole, self.step = to_integers([*values, *setups.values()], largest)
+        whole, self.step = to_integers([*map(self._exact, values), *setups.values()], largest)
         column, self.setups = whole[: len(values)], whole[len(values) :]
         self.machines = tuple(setups)
         processes = assembly.processes
@@ -86,6 +87,12 @@ class Total(Criterion):
     def keys(self, sums: Ints) -> Ints:
         return sums[:, 0] if self.additive else sums[:, 0] + (sums[:, 1:] > 0) @ self.setups
 
+    def bound(self, limit: Decimal) -> int:
+        return _clamped(Fraction(self._exact(limit)) / self.step)
+
+    def _exact(self, value: Decimal) -> Decimal | Fraction:
+        return unrounded(value)
+
 
 class RootOfSum(Total):
     """The root of a sum of squares. The key is the sum, so no root is taken to compare."""
@@ -98,6 +105,10 @@ class RootOfSum(Total):
 
     def bound(self, limit: Decimal) -> int:
         return _clamped(Fraction(limit) ** 2 / self.step) if limit >= 0 else -1
+
+    def _exact(self, value: Decimal) -> Decimal | Fraction:
+        # A square is long by nature, and must stay comparable with the square of its limit.
+        return value
 
 
 class SumPlusRoot(Criterion):

@@ -24,6 +24,7 @@ LARGEST_TOTAL = 2**53
 
 _LARGEST_EXPONENT = 30
 _WIDE = Context(prec=80)
+_SHORT = Context(prec=7)
 
 
 def to_decimal(value: object, what: str = "value") -> Decimal:
@@ -40,6 +41,21 @@ def to_decimal(value: object, what: str = "value") -> Decimal:
     if int(number.as_tuple().exponent) >= last:
         return number
     return number.quantize(Decimal(1).scaleb(last), context=_WIDE).normalize(_WIDE)
+
+
+def unrounded(value: Decimal) -> Decimal | Fraction:
+    """The fraction that a rounded, endless decimal stands for, or else the value itself.
+
+    Thirds, seconds as minutes or hours, sevenths and millimetres as inches all become short
+    decimals when multiplied by 9, 7 or 127.
+    """
+    _, digits, exponent = value.as_tuple()
+    if len(digits) >= DIGITS - 1 and int(exponent) < -4:
+        for factor in (9, 7, 127):
+            short = _SHORT.multiply(value, factor)
+            if abs(short - value * factor) <= abs(short).scaleb(1 - DIGITS):
+                return Fraction(short) / factor
+    return value
 
 
 def to_integers(values: Sequence[Decimal | Fraction], largest: Fraction) -> tuple[Ints, Fraction]:
