@@ -61,7 +61,7 @@ function layerTraces(state, axes, size) {
     const marker = {
       color: colour,
       symbol,
-      size: points.x.length > 150 ? 0.6 * size : size,
+      size: points.x.length > 60 ? 0.55 * size : size,
       line: { color: colour, width: symbol.endsWith("open") ? 1.5 : 0 },
     };
     return { ...points, mode: "markers", marker, hoverinfo: "skip" };
