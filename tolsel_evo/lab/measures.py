@@ -209,7 +209,7 @@ def _unfinished(
     for run, record in found:
         facts: Facts | None = record.facts if record else None
         if facts is None:
-            key = (run.solver.label, "not run", "the same `tolsel run` will do what is missing")
+            key = (run.solver.label, "not run", "the command was stopped before them")
             seeds.setdefault(key, []).append(run.seed)
         elif facts.status != "done":
             seeds.setdefault((run.solver.label, facts.status, facts.reason), []).append(run.seed)

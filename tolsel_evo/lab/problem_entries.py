@@ -114,7 +114,8 @@ def _generated(
         raise InputError(f"{wrong[0]} doesn't go with generate; remove it, or use source")
     assert keys.generate is not None
     family, dimensions, seed = recipe
-    problem = generate(dimensions, family=family, seed=seed)
+    slack = keys.generate.model_dump(include={"slack"}, exclude_none=True)
+    problem = generate(dimensions, family=family, seed=seed, **slack)
     if stack:
         stacks = tuple(replace(each, model=stack) for each in problem.assembly.stacks)
         problem = replace(problem, assembly=replace(problem.assembly, stacks=stacks))
@@ -124,8 +125,10 @@ def _generated(
         for view in keys.slices
     ]
     grows = len(keys.generate.dimensions) > 1
-    extras = {"series": keys.series or (family if grows else None), "slices": views}
-    stem, full = f"{family}-{dimensions}", f"{family}-{dimensions} seed {seed}"
+    loosened = f" slack {show(slack['slack'])}" if slack else ""
+    extras = {"series": keys.series or (family + loosened if grows else None), "slices": views}
+    stem = f"{family}-{dimensions}{loosened}"
+    full = f"{stem} seed {seed}"
     several = len(list(_recipes(keys.generate))) > 1
     stem = full if len(keys.generate.seed) > 1 else stem
     return Loaded(problem, _labels(keys, problem, stem, full, several, model, stack), (), extras)

@@ -72,6 +72,7 @@ class GenerateKeys(Keys):
     dimensions: Sweep[Count]
     family: Sweep[str] = ["additive"]
     seed: Sweep[Annotated[int, Field(ge=0)]] = [0]
+    slack: float | None = None
 
 
 class SliceKeys(Keys):

@@ -52,18 +52,14 @@ def _variants(
         chosen = dict(zip(sweeps, values, strict=True))
         options = {k: v for k, v in chosen.items() if k not in ("evaluations", "seconds")}
         evaluations, seconds = chosen.get("evaluations"), chosen.get("seconds")
-        solver, refusals = _tried(keys.name, options, problems)
-        resolved = {
-            field.name: canonical(getattr(solver.options, field.name))
-            for field in dataclasses.fields(solver.options)
-        }
+        solver, resolved, refusals = _tried(keys.name, options, problems)
         entry = SolverEntry(
             label="",
             key=digest(keys.name, resolved, solver.revision, code, evaluations, seconds),
             name=keys.name,
             options=resolved,
             revision=solver.revision,
-            stochastic=solver.stochastic,
+            stochastic=bool(solver.stochastic),
             seeds=(keys.seeds or top.seeds) if solver.stochastic else 1,
             evaluations=evaluations,
             seconds=seconds,
@@ -110,10 +106,12 @@ def _budget_sweeps(kind: type[Solver], keys: SolverKeys, top: TopKeys) -> dict[s
 
 def _tried(
     name: str, options: Mapping[str, Any], problems: Mapping[str, Problem]
-) -> tuple[Solver, dict[str, str]]:
-    """The solver, and its reason for each problem that it refuses. Both may be a user's code."""
+) -> tuple[Solver, dict[str, object], dict[str, str]]:
+    """The solver, all its options, and why it refuses any problems. It may be a user's code."""
     try:
         solver = make_solver(name, options)
+        fields = dataclasses.fields(solver.options)
+        resolved = {each.name: canonical(getattr(solver.options, each.name)) for each in fields}
         reasons = {label: solver.refusal(problem) for label, problem in problems.items()}
     except TolselError:
         raise
@@ -123,7 +121,7 @@ def _tried(
         ) from error
     if not isinstance(solver.revision, int):
         raise InputError(f'{name} has the revision "{solver.revision}"; make it a whole number')
-    return solver, {label: str(reason) for label, reason in reasons.items() if reason}
+    return solver, resolved, {label: str(reason) for label, reason in reasons.items() if reason}
 
 
 def _label(base: str, names: Sequence[str], chosen: Mapping[str, object]) -> str:

@@ -25,7 +25,7 @@ class Store:
     @property
     def started(self) -> bool:
         """An experiment has run here before, so the report's file names are ours."""
-        return any(self._runs.glob(f"{'[0-9a-f]' * 32}.npz")) or self._stored() is not None
+        return self._stored() is not None or any(self._runs.glob(f"{'[0-9a-f]' * 32}.npz"))
 
     @contextmanager
     def locked(self, tell: Callable[[str], None]) -> Iterator[None]:

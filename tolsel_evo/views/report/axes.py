@@ -94,16 +94,16 @@ class RatioScale:
 
     def __init__(self, ratios: Iterable[float]) -> None:
         gaps = [1 - ratio for ratio in ratios if ratio < 1]
-        self._nines = int(np.clip(math.ceil(-math.log10(min(gaps, default=0.01))), 1, 6))
+        self._nines = int(np.clip(math.ceil(-math.log10(min(gaps, default=0.01))), 1, 5))
 
     def __call__(self, ratios: ArrayLike) -> Floats:
         gaps = 1 - np.asarray(ratios, dtype=float)
-        heights = -np.log10(np.maximum(gaps, 10.0**-self._nines))
-        return np.where(gaps <= 0, self._nines + 0.6, heights)
+        # The straight term keeps ratios under 0.9 apart.
+        heights = 1 - gaps - np.log10(np.maximum(gaps, 10.0**-self._nines))
+        return np.where(gaps <= 0, self._nines + 1.8, heights)
 
     def mark(self, axis: Any) -> None:
-        ratios = [0, *([0.5] if self._nines < 3 else [])]
-        ratios += [*(1 - 10.0**-nines for nines in range(1, self._nines + 1)), 1]
+        ratios = [0, 0.5, *(1 - 10.0**-nines for nines in range(1, self._nines + 1)), 1]
         axis.set_ticks(self(ratios), [show(ratio, 8) for ratio in ratios])
-        getattr(axis.axes, f"set_{axis.axis_name}lim")(-0.12, self._nines + 0.75)
+        getattr(axis.axes, f"set_{axis.axis_name}lim")(-0.15, self._nines + 2)
         axis.set_label_text("hypervolume ratio")

@@ -10,6 +10,7 @@ from tolsel_evo.lab.statistics import ALPHA
 from tolsel_evo.views.report.study import OVERALL, Study, points_found
 from tolsel_evo.views.report.table import (
     ABSENT,
+    CUT_SHORT,
     TITLES,
     Cell,
     Table,
@@ -21,7 +22,6 @@ from tolsel_evo.views.report.table import (
     value_text,
 )
 
-_CUT_SHORT = " * marks a solver that a cap or budget cut short."
 _TONES = ((1, "whole"), (0.999, "near"), (0.99, "close"), (0.9, "fair"))
 
 
@@ -36,7 +36,7 @@ def summary_table(results: ProblemResults, stem: str) -> Table:
         ]
         for (label, sample), *cells in zip(results.samples.items(), *columns, strict=True)
     ]
-    cut = _CUT_SHORT if any(sample.truncated for sample in results.samples.values()) else ""
+    cut = CUT_SHORT if any(sample.truncated for sample in results.samples.values()) else ""
     return Table(
         f"{stem}-summary",
         f"{problem_cell(results)}: {counted(len(results.reference), 'reference point')} "
@@ -85,7 +85,7 @@ def matrix_table(study: Study, name: str) -> Table:
     return Table(
         f"{OVERALL}-{name.replace('_', '-')}",
         f"{TITLES[name][0].upper()}{TITLES[name][1:]} by problem",
-        f"Medians over seeds{spread}.{best}{_CUT_SHORT if cut else ''} "
+        f"Medians over seeds{spread}.{best}{CUT_SHORT if cut else ''} "
         + reference_note(study.solved),
         ["problem", *study.solvers],
         rows,
@@ -112,7 +112,7 @@ def ranking_table(study: Study) -> Table:
                 *(value_text(n, study.typical(label, n)) for n in ("evaluations", "seconds")),
             ]
         )
-    cut = _CUT_SHORT if any(str(row[0]).endswith(" *") for row in rows) else ""
+    cut = CUT_SHORT if any(str(row[0]).endswith(" *") for row in rows) else ""
     headers = ["solver", "mean rank", "median ratio", "worst ratio", "whole fronts", "points found"]
     return Table(
         f"{OVERALL}-ranking",

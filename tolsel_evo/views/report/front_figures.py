@@ -30,9 +30,9 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
     others = range(1, len(results.problem.objectives))
     bands = math.ceil(len(results.samples) / _MOST_COLUMNS)
     columns = math.ceil(len(results.samples) / bands)
-    width = 1.85 if columns > 2 else 2.8
+    width = min(2.8, 9.25 / columns)
     grid = panels(
-        drawn, bands * len(others), columns, width, 0.95 * width, sharex=True, sharey="row"
+        drawn, bands * len(others), columns, width, 0.6 + 0.6 * width, sharex=True, sharey="row"
     )
     printed, handles = printed_points(results), {}
     for at, (label, sample) in enumerate(results.samples.items()):
@@ -63,7 +63,7 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
 def draw_attainment(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
     """What half of a solver's runs reach, in a band from what the best does to what all do."""
     views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
-    (grid,) = panels(drawn, 1, len(views), 3.0 if len(views) > 1 else 4.6, 2.4)
+    (grid,) = panels(drawn, 1, len(views), 3.0 if len(views) > 1 else 4.4, 2.4)
     fronts = {label: [run.points() for run in s.runs] for label, s in results.samples.items()}
     handles = {}
     for axes, view in zip(grid, views, strict=True):

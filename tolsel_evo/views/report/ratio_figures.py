@@ -50,7 +50,7 @@ def draw_progress(drawn: "Figure", results: ProblemResults, looks: Looks) -> Non
 
 def draw_boxes(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
     """A box from quartile to quartile, whiskers to the extremes, and a dot for each run."""
-    ((axes,),) = panels(drawn, 1, 1, 4.0, max(1.2, 0.36 * len(results.samples) + 0.4))
+    ((axes,),) = panels(drawn, 1, 1, 4.3, max(1.2, 0.36 * len(results.samples) + 0.4))
     scale = _scale(results)
     for at, (label, sample) in enumerate(results.samples.items()):
         colour, marker, _ = looks[label]

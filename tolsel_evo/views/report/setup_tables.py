@@ -40,7 +40,7 @@ def solvers_table(experiment: Experiment) -> Table:
         ]
         for solver in experiment.solvers
     ]
-    note = "`tolsel solve --solver NAME --seed N`, with these options and budget, repeats any run."
+    note = "With these options and budget, tolsel solve --solver NAME --seed N repeats any run."
     headers = ["label", "solver", "budget", "seeds", "options"]
     return Table(f"{OVERALL}-solvers", "Solvers", note, headers, rows, left=range(5))
 

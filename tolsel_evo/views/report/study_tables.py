@@ -7,6 +7,7 @@ from tolsel_evo.lab.slices import hidden, shown_by, within_limits
 from tolsel_evo.views.report.study import OVERALL, Study, by_size
 from tolsel_evo.views.report.table import (
     ABSENT,
+    CUT_SHORT,
     Cell,
     Table,
     problem_cell,
@@ -74,8 +75,15 @@ def series_table(study: Study) -> Table:
                 largest = max(sizes)
                 reach = (enough_up_to(series, solver, least) for least in (0.999, ENOUGH, 0.9))
                 values = (value_text(n, by_size(series, solver, n)[largest]) for n in names)
+                cut = any(e.samples[solver].truncated for e in series if solver in e.samples)
                 rows.append(
-                    [name, solver, *(str(r or ABSENT) for r in reach), str(largest), *values]
+                    [
+                        name,
+                        solver + " *" * cut,
+                        *(str(r or ABSENT) for r in reach),
+                        str(largest),
+                        *values,
+                    ]
                 )
     headers = ["0.999 up to", f"{ENOUGH} up to", "0.9 up to", "largest", "ratio there"]
     return Table(
@@ -83,7 +91,7 @@ def series_table(study: Study) -> Table:
         "How far each solver scales",
         "The number of dimensions up to which the median hypervolume ratio stays at or above each "
         f"level ({ABSENT} if it is lower from the start); then the largest problem that the solver "
-        "ran, with its medians there. "
+        f"ran, with its medians there.{CUT_SHORT} "
         + reference_note([each for series in study.series.values() for each in series]),
         ["series", "solver", *headers, "evaluations", "seconds"],
         rows,

@@ -19,6 +19,7 @@ TITLES = {
     "points": "points",
 }
 ABSENT = "–"
+CUT_SHORT = " * marks a solver that a cap or budget cut short."
 
 
 @dataclass(frozen=True)
