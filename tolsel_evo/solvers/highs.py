@@ -27,7 +27,7 @@ class Highs:
         self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe)
         self._owner = os.getpid()
         try:
-            pickle.load(self._process.stdout)
+            self._answer()
         except BaseException:
             self.close()
             raise
@@ -61,6 +61,9 @@ class Highs:
     def _exchange(self, arguments: dict[str, Any]) -> Any:
         pickle.dump(arguments, self._process.stdin)
         self._process.stdin.flush()
+        return self._answer()
+
+    def _answer(self) -> Any:
         return pickle.load(self._process.stdout)
 
 

@@ -16,8 +16,8 @@ from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.scoring import Scorer
 
 MOST_MACHINES = 14
-_MOST_CHORDS = 32
-_MOST_CASES = 2048
+_MOST_CHORDS = 64
+_MOST_CASES = 2**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +88,9 @@ class Layout:
     def cases(self) -> Iterator[Case]:
         """Every case that has a plan, beginning with all machines open."""
         scorer = self.scorer
-        room = (_MOST_CASES >> len(self.machines)) ** (1 / max(1, len(self.roots)))
-        pieces = max(1, min(int(room), _MOST_CHORDS))
+        # The more dimensions, the nearer the front lies to its bound, and the finer must chords be.
+        room = min(_MOST_CHORDS, _MOST_CASES >> len(self.machines)) ** (1 / max(1, len(self.roots)))
+        pieces = max(1, min(int(room), len(scorer.sizes) // 6 + 2))
         chords = list(itertools.product(*(self._chords(k, pieces) for k in self.roots)))
         uses = scorer.terms[:, [columns[0] for columns in self.machines]] > 0
         for closed in itertools.product([False, True], repeat=len(self.machines)):

@@ -16,6 +16,8 @@ from tolsel_evo.solvers.exact.sweep import Sweep
 STEPS_A_CELL = 10_000
 """About what a search spends for each cell of epsilon's grid. Merging gets as much, first."""
 
+_ROWS_AT_ONCE = 2**18
+
 
 def compiled_front(problem: Problem, allowance: Allowance, epsilon: float) -> Front:
     layout = Layout(problem.scorer)
@@ -39,8 +41,12 @@ def _merged(layout: Layout, allowance: Allowance, epsilon: float) -> Front:
     keys += case.base[layout.columns]
     rows = np.flatnonzero((keys <= scorer.bounds[: scorer.objectives]).all(axis=1))
     if epsilon and len(rows):
-        allowance.hold("thinning", 8 * keys.nbytes)
-        rows = rows[Spacing(scorer, keys[rows], epsilon).thinned(keys[rows])]
+        spacing, parts = Spacing(scorer, keys[rows], epsilon), []
+        for part in np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1):
+            parts.append(part[spacing.thinned(keys[part])])
+            allowance.spend(500 * len(part))
+        rows = np.concatenate(parts)
+        rows = rows[spacing.thinned(keys[rows])]
     sweep.claim(len(rows))
     return Front(allowance.budget.problem, sweep.plans(rows), keys.take(rows, axis=0))
 

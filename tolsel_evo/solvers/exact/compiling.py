@@ -11,8 +11,9 @@ import numba
 
 # Kernels allocate nothing, so reference counts (`_nrt`) would only slow their inner loops.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
+_INNER_OPTIONS: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 
-inner: Any = numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})
+inner: Any = numba.njit(**_OPTIONS, **_INNER_OPTIONS)
 """For the parts of a kernel. Keep them in its file: the cache notices no change elsewhere."""
 
 

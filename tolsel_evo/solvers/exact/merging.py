@@ -258,12 +258,15 @@ def advance(
     """Work through the stages, reading `even` in the even ones and `odd` in the others.
 
     A kept state's link is its parent's number, then its process; a stage's begin at `firsts`.
+    A stage whose links would not fit in 32 bits is not begun.
     """
     while place[STAGE] < len(starts) - 1 and place[COUNT]:
         stage = place[STAGE]
         states, kept = (odd, even) if stage % 2 else (even, odd)
         added = terms[starts[stage] : starts[stage + 1]]
         if place[STREAMS] < 0:
+            if place[COUNT] > 2**32 >> _bits(len(added)):
+                return
             _begin(states, added, heads, nodes, buckets, box, place)
             for stream in range(len(added)):
                 heap[stream] = stream

@@ -32,7 +32,6 @@ class Sweep:
         self._heads = np.zeros((streams, width + 1), dtype=np.int64)
         self._buckets = np.zeros((2, merging.BUCKETS), dtype=np.int64)
         self._box = np.zeros((merging.BOX_ROWS, width), dtype=np.int64)
-        self._most_states = 2 ** (32 - (streams - 1).bit_length())
 
     def run(self, stages: Stages, whole: bool = False) -> Ints:
         """The last stage's states, sorted: (count, columns). They last until the next run.
@@ -56,6 +55,8 @@ class Sweep:
             place[STEPS] = 0
             if stage == count or not states:
                 return self._states[stage % 2][:states, : self._columns]
+            if place[STREAMS] < 0:
+                raise self._allowance.out_of_steps()
             if whole and not len(cuts):
                 # Without cuts no stage has fewer states than the last, so the end is foreseen.
                 self.claim(states)
@@ -85,17 +86,15 @@ class Sweep:
         return chosen.T
 
     def _make_room(self, stage: int, kept: int, nodes: int) -> None:
-        if kept >= self._most_states:
-            raise self._allowance.out_of_steps()
         side = 1 - stage % 2
-        self._grow(f"states {side}", self._states[side], kept, self._most_states)
+        self._grow(f"states {side}", self._states[side], kept)
         self._grow("links", self._links, int(self._firsts[stage]) + kept)
         self._grow("nodes", self._nodes, nodes)
 
-    def _grow(self, name: str, table: NDArray[Any], used: int, most: int = 2**62) -> None:
+    def _grow(self, name: str, table: NDArray[Any], used: int) -> None:
         """In place, so that the old and the new table are never held together."""
         if used == len(table):
-            rows = min(int(used * _GROWTH) + 8 * FIRST_ROOM, used + 2**24, most)
+            rows = min(int(used * _GROWTH) + 8 * FIRST_ROOM, used + 2**23)
             self._allowance.hold(name, rows * table[:1].nbytes)
             table.resize((rows, *table.shape[1:]), refcheck=False)
 
