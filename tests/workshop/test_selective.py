@@ -48,6 +48,11 @@ def test_the_worst_case_of_equal_widths_is_the_formula_exactly(a, b, n):
     assert analysed(point(a), point(b), (n,)).totals["tolerance"] == float(expected)
 
 
+def test_thirds_that_add_up_to_the_limit_are_within_it():
+    assembly = paired(point(0.01), point(0.01), (3,), factors=(3, -3))
+    assert analyze_assembly(assembly, {"tolerance": Decimal("0.02")}).within == {"tolerance": True}
+
+
 @pytest.mark.parametrize("model", STACK_MODELS)
 def test_one_bin_is_ordinary_assembly(model):
     table = [

@@ -4,11 +4,11 @@ import dataclasses
 import itertools
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, TooLargeError, unknown, warn
-from tolsel_evo.model.numbers import to_decimal
+from tolsel_evo.model.numbers import DIGITS, to_decimal
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import Stack
@@ -16,7 +16,7 @@ from tolsel_evo.workshop.selective.sorting import SortedScatter, Sorting
 
 DEFAULT_BATCH = 1000
 MOST_CHOICES = 50_000
-_DIGITS = 6
+_GOOD_DIGITS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,10 +161,12 @@ def _choice(
 def _sorted_fit(pair: Pair, unsorted: Spread, sorting: Sorting) -> Spread:
     """Sums shrink as the worst case does, and sums of squares as the variance does."""
     low, high, scale = sorting.low.min(), sorting.high.max(), float(unsorted.width)
-    width, middle = to_decimal((high - low) / 2), short((high + low) / 2, scale)
+    # Float noise goes first; then thirds are rounded down, so a plan on its limit stays within it.
+    width = Context(DIGITS, ROUND_DOWN).normalize(Decimal(f"{(high - low) / 2:.{DIGITS + 1}g}"))
+    middle = short((high + low) / 2, scale)
     ratio = 9 * sorting.variance / float(unsorted.three_sigma_squared)
     shrunk = short(ratio, ratio)
-    weights = tuple(sorting.weights.round(_DIGITS + 1).tolist())
+    weights = tuple(sorting.weights.round(_GOOD_DIGITS + 1).tolist())
     factors = [factor for factor, _ in unsorted.sources]
     wider = int(abs(factors[1]) > abs(factors[0]))
     scatters = [
@@ -188,4 +190,4 @@ def _sorted_fit(pair: Pair, unsorted: Spread, sorting: Sorting) -> Spread:
 
 def short(value: float, scale: float) -> Decimal:
     """An integral to the digits that it is good for, which are the same on every machine."""
-    return to_decimal(round(value, _DIGITS - 1 - math.floor(math.log10(abs(scale) or 1))))
+    return to_decimal(round(value, _GOOD_DIGITS - 1 - math.floor(math.log10(abs(scale) or 1))))
