@@ -18,7 +18,6 @@ from tolsel_evo.solvers.enumeration import Enumerate, count_text
 from tolsel_evo.solvers.exact.allowance import STEPS_A_SECOND, Allowance, Exhausted
 from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
 from tolsel_evo.solvers.exact.solver import Exact
-from tolsel_evo.solvers.milp import Milp
 from tolsel_evo.solvers.registry import make_solver
 
 MOST_STEPS = 30 * STEPS_A_SECOND
@@ -54,8 +53,8 @@ class Auto(Solver):
             result = fallback.solve(problem, budget, rng)
         except BudgetSpent:
             result = budget.result()
-        hint = "--set epsilon=0.01 may prove a near front"
-        hinted = not exact.options.epsilon and not exact.refusal(problem) and not proof.many
+        hint = "Try --set epsilon=0.01 for a front with a proven distance from the true one"
+        hinted = not (exact.options.epsilon or exact.refusal(problem) or proof.many_machines)
         note = f"auto used {_FALLBACK}, so the front is not proven: {'; '.join(proof.reasons)}"
         return _after(proof.seconds, f"{note}. {hint}" if hinted else note, result)
 
@@ -80,7 +79,7 @@ class _Proof:
         self, problem: Problem, seconds: float | None, progress: Progress | None = None
     ) -> None:
         self._problem, self._most_seconds, self._progress = problem, seconds, progress
-        self.many = len(machine_columns(problem.scorer)) > MOST_MACHINES
+        self.many_machines = len(machine_columns(problem.scorer)) > MOST_MACHINES
         self.reasons: list[str] = []
         self.seconds = 0.0
 
@@ -108,10 +107,13 @@ class _Proof:
             self.reasons.append("exact and milp can't take a simulated stack")
         else:
             yield "exact", exact.prove
+        from tolsel_evo.solvers.milp import Milp
+
         # Where exact runs out of work on a front, a solve for each point would too.
-        if (self.many or len(problem.objectives) == 1) and not Milp().refusal(problem):
+        promising = self.many_machines or len(problem.objectives) == 1
+        if promising and not Milp().refusal(problem):
             yield "milp", Milp().prove
-        if simulated or self.many:
+        if simulated or self.many_machines:
             yield "enumerate", partial(_enumerated, _steps_a_plan(problem))
 
 
@@ -123,7 +125,6 @@ def _steps_a_plan(problem: Problem) -> int:
 
 
 def _enumerated(each: int, problem: Problem, budget: Budget, steps: float) -> Result:
-    allowance = Allowance(budget, "a metaheuristic")
     if problem.plan_count > min(steps, 4 * budget.seconds_left * STEPS_A_SECOND) / each:
         reason = f"{count_text(problem.plan_count)} plans are too many for enumerate"
         raise Exhausted(reason, "use a metaheuristic")
@@ -133,7 +134,7 @@ def _enumerated(each: int, problem: Problem, budget: Budget, steps: float) -> Re
     try:
         return Enumerate(cap=10**15).solve(problem, budget, np.random.default_rng(0))
     except BudgetSpent:
-        raise allowance.out_of_time() from None
+        raise Allowance(budget, "a metaheuristic").out_of_time() from None
 
 
 def _after(seconds: float, note: str, result: Result) -> Result:

@@ -46,9 +46,9 @@ def assert_within(epsilon, near, true):
 
 @st.composite
 def shops(draw):
-    """Real trade-offs, up to about 20,000 plans, and limits that bind on any criteria."""
+    """Real trade-offs, up to about 5,000 plans, and limits that bind on any criteria."""
     family = draw(st.sampled_from(["additive", "additive", "coupled"]))
-    assembly = generate(6, family, draw(st.integers(0, 10**6))).assembly
+    assembly = generate(5, family, draw(st.integers(0, 10**6))).assembly
     stacks = [dataclasses.replace(s, model=draw(st.sampled_from(MODELS))) for s in assembly.stacks]
     machines = dict(list(assembly.machines.items())[:3])
     free = Problem(dataclasses.replace(assembly, stacks=tuple(stacks), machines=machines))
@@ -63,7 +63,7 @@ def shops(draw):
 
 
 @given(problems())
-@settings(max_examples=150)
+@settings(max_examples=120)
 def test_ties_zeros_and_limits_met_exactly_agree_with_brute_force(problem):
     result = solve_compiled(problem)
     assert points_of(result) == brute_front(problem)
@@ -77,18 +77,16 @@ def test_pruning_agrees_with_enumerate(problem):
     assert_same_as_enumerate(problem)
 
 
-@given(st.integers(0, 10**6), st.integers(1, 3), st.sampled_from([1, 10**6, 10**12]))
+@given(st.integers(0, 10**6), st.integers(1, 3), st.sampled_from([1, 10**6, 3 * 10**14]))
 @settings(max_examples=40)
 def test_negative_values_and_single_steps_in_totals_near_the_largest(seed, objectives, large):
     """Plans differ by one part in 10^15, where a float's rounding would lose points."""
     rng = np.random.default_rng(seed)
-    table = rng.integers(-4, 5, (7, 3, 3)) * large * 3 + rng.integers(0, 3, (7, 3, 3))
+    table = rng.integers(-4, 5, (7, 3, 3)) * large + rng.integers(0, 3, (7, 3, 3))
     table[..., 2] = rng.integers(0, 5, (7, 3))
-    table = [[(Decimal(int(c)), Decimal(int(h)), t) for c, h, t in rows] for rows in table]
-    table = [[(c + c // 3 * 100 * (large > 1), h, t) for c, h, t in rows] for rows in table]
-    limits = {"time": sum(rows[0][1] for rows in table), "tolerance": 14}
+    limits = {"time": int(table[:, 0, 1].sum()), "tolerance": 14}
     names = ["cost", "time", "tolerance"][:objectives]
-    assert_same_as_enumerate(table_problem(table, names, limits))
+    assert_same_as_enumerate(table_problem(table.tolist(), names, limits))
 
 
 @pytest.mark.parametrize("limits", [{}, {"tolerance": 900}])

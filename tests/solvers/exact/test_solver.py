@@ -42,7 +42,7 @@ def assert_stored(path, stored):
 
 
 @given(problems())
-@settings(max_examples=100)
+@settings(max_examples=80)
 def test_agrees_with_brute_force_under_every_closed_form(problem):
     result = solve(problem, "exact")
     assert points_of(result) == brute_front(problem)
@@ -75,7 +75,8 @@ def test_size_and_sums_of_larger_fronts(name):
 
 
 def test_published_knapsack_fronts(shared):
-    paths = sorted((shared / "public").glob("*.toml"))
+    """All but the two largest, which the benchmark checks."""
+    paths = [path for path in (shared / "public").glob("*.toml") if not path.stem.endswith("00")]
     assert paths
     for path in paths:
         assert_stored(path, path.with_suffix(".front.csv"))

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -38,7 +38,7 @@ class Allowance:
         self.most_steps, self.steps = steps, 0.0
         self._memory = min(memory, _installed_memory() / 2 / _GIB)
         self._can_rise = self._memory == memory
-        self._held: dict[str, int] = {}
+        self._held: dict[Hashable, int] = {}
         self._share = 0.0
 
     def spend(self, steps: float, share: float = 0.0) -> None:
@@ -55,7 +55,7 @@ class Allowance:
         if self.steps + steps > self.most_steps:
             raise self.out_of_steps()
 
-    def hold(self, name: str, size: int) -> None:
+    def hold(self, name: Hashable, size: int) -> None:
         """Claim `size` bytes for a table, in place of its earlier claim."""
         self._held[name] = size
         if sum(self._held.values()) > self._memory * _GIB:

@@ -34,6 +34,8 @@ _TILTS = (0.03, 0.15)
 _DIVISIONS_A_CHOICE = 0.13
 _MOST_DIVISIONS = {1: 1, 2: 500, 3: 100}
 _ROUNDING = 1 + 1e-13
+"""Far inside the sweep's `MARGIN`: a corner that rounding puts past a ceiling was still swept."""
+
 _FIRST_BATCH = 100
 _SWEEP_STEPS = 300_000
 _VISIT_STEPS = 150_000
@@ -107,7 +109,7 @@ class Search:
             return
         if case not in self._priced:
             self._priced[case] = self._price(case)
-            self._allowance.hold("prices", len(self._priced) * 2 * self._shared.nbytes)
+            self._allowance.hold((self, "prices"), len(self._priced) * 2 * self._shared.nbytes)
         bounds = self._priced[case]
         corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
         left = [corners[:0]]
@@ -183,9 +185,8 @@ class Search:
 
     def _bounds(self, case: Case, multipliers: Floats) -> _Bounds:
         values, least = self._values(case), []
-        for part in np.array_split(
-            multipliers, 1 + len(values) * len(multipliers) // _NUMBERS_AT_ONCE
-        ):
+        parts = 1 + len(values) * len(multipliers) // _NUMBERS_AT_ONCE
+        for part in np.array_split(multipliers, parts):
             least.append(np.minimum.reduceat(values @ part.T, case.starts[:-1]).sum(axis=0))
             self._allowance.spend(5 * len(values) * len(part))
         return _Bounds(multipliers, np.concatenate(least))
@@ -196,7 +197,7 @@ def _listed(layout: Layout, allowance: Allowance) -> list[Case]:
     for case in layout.cases():
         cases.append(case)
         size += case.rows.nbytes + case.starts.nbytes + 1000
-        allowance.hold("cases", size)
+        allowance.hold((layout, "cases"), size)
         allowance.spend(_VISIT_STEPS + 50 * len(case.rows))
     return cases
 

@@ -62,7 +62,7 @@ class Sweep:
                 self.claim(states)
                 self._allowance.foresee(_LEAST_STEPS_A_STATE * states * (count - stage))
                 links = int(self._firsts[stage]) + states * (count - stage)
-                self._allowance.hold("links", max(4 * links, self._links.nbytes))
+                self._allowance.hold((self, "links"), max(4 * links, self._links.nbytes))
             self._make_room(stage, int(place[KEPT]), int(place[NODES]))
 
     def claim(self, points: int) -> None:
@@ -95,7 +95,7 @@ class Sweep:
         """In place, so that the old and the new table are never held together."""
         if used == len(table):
             rows = min(int(used * _GROWTH) + 8 * FIRST_ROOM, used + 2**23)
-            self._allowance.hold(name, rows * table[:1].nbytes)
+            self._allowance.hold((self, name), rows * table[:1].nbytes)
             table.resize((rows, *table.shape[1:]), refcheck=False)
 
 
