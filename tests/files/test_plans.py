@@ -21,14 +21,14 @@ def hostile():
 def test_a_written_plan_reads_back_whatever_its_names(hostile, tmp_path, suffix, rule):
     path = tmp_path / f"plan{suffix}"
     save_result(hostile, path, pick=rule)
-    assert read_plan(path, hostile.front.problem) == pick(hostile, rule)["plan"]
+    assert read_plan(path, hostile.front.problem.assembly) == pick(hostile, rule)["plan"]
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_the_picked_plan_is_found_in_a_shortlist(hostile, tmp_path, suffix):
     path = tmp_path / f"plans{suffix}"
     save_result(hostile, path, pick="time", top=5)
-    assert read_plan(path, hostile.front.problem) == pick(hostile, "time")["plan"]
+    assert read_plan(path, hostile.front.problem.assembly) == pick(hostile, "time")["plan"]
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".json"])
@@ -36,7 +36,7 @@ def test_many_plans_with_none_chosen_are_refused(hostile, tmp_path, suffix):
     path = tmp_path / f"front{suffix}"
     save_result(hostile, path)
     with pytest.raises(InputError, match=r"many plans and none is chosen.*--pick knee"):
-        read_plan(path, hostile.front.problem)
+        read_plan(path, hostile.front.problem.assembly)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -45,7 +45,7 @@ def test_many_plans_with_none_chosen_are_refused(hostile, tmp_path, suffix):
 )
 def test_a_plan_saved_again_by_a_spreadsheet_is_put_in_order(tmp_path, encoding, text):
     (tmp_path / "plan.csv").write_bytes(text.encode(encoding))
-    assert read_plan(tmp_path / "plan.csv", TWO) == ["é", "p0"]
+    assert read_plan(tmp_path / "plan.csv", TWO.assembly) == ["é", "p0"]
 
 
 @pytest.mark.parametrize(
@@ -64,4 +64,4 @@ def test_a_plan_saved_again_by_a_spreadsheet_is_put_in_order(tmp_path, encoding,
 def test_a_file_without_one_plan_of_this_problem_is_refused(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
-        read_plan(tmp_path / name, TWO)
+        read_plan(tmp_path / name, TWO.assembly)

@@ -9,8 +9,9 @@ import typer
 from tolsel_evo.cli.delivery import Delivery
 from tolsel_evo.cli.flags import PlotFlag, assignments
 from tolsel_evo.cli.problem_flags import ProblemFlags
+from tolsel_evo.files.plans import PLAN_SUFFIXES, read_plan
 from tolsel_evo.files.tables.quantities import parse_amount
-from tolsel_evo.files.workshop_results import analysis_record, analysis_rows, read_plan_for
+from tolsel_evo.files.workshop_results import analysis_record, analysis_rows
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.views.analysis_plot import plot_analysis
 from tolsel_evo.views.analysis_table import print_analysis
@@ -43,13 +44,13 @@ def command(
     """
     definition = problem_flags.definition()
     assembly = definition.assembly
-    saved = Path(plan) if plan and plan.lower().endswith((".csv", ".json", ".xlsx")) else None
+    saved = Path(plan) if plan and plan.lower().endswith(PLAN_SUFFIXES) else None
     delivery.check([*problem_flags.inputs, *([saved] if saved else [])], plot)
     unit = assembly.units.get("tolerance", "")
     analysis = analyze_assembly(
         assembly,
         definition.limits,
-        read_plan_for(saved, assembly) if saved else _typed(plan, assembly),
+        read_plan(saved, assembly) if saved else _typed(plan, assembly),
         None if lower is None else parse_amount(lower, unit, "--lower"),
         None if upper is None else parse_amount(upper, unit, "--upper"),
     )

@@ -1,28 +1,26 @@
 """`tolsel solve`."""
 
-import sys
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tolsel_evo.cli.delivery import check_outputs, deliver, print_data
 from tolsel_evo.cli.flags import Format, FormatFlag, PlotFlag, assignments, names
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
 from tolsel_evo.files.results import RESULT_SUFFIXES, csv_pieces, json_pieces, write_choice
-from tolsel_evo.files.writing import check_output
-from tolsel_evo.model.errors import TolselError
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.infeasible import infeasible_error
 from tolsel_evo.solvers.run import Interrupted
-from tolsel_evo.views.figures import PLOT_SUFFIXES
 from tolsel_evo.views.front_plot import plot_front, plot_limit_cost
 from tolsel_evo.views.front_table import print_front, print_summary
 from tolsel_evo.views.limit_table import print_limit_cost
 from tolsel_evo.views.plan_table import print_plan
-from tolsel_evo.views.terminal import plain, tell
+from tolsel_evo.views.terminal import tell
 from tolsel_evo.workshop.choosing import Choice, Rule, check_choice, choose
 from tolsel_evo.workshop.limit_cost import limit_lifted
 
@@ -71,9 +69,7 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
         lifted = problem.limits.get(output.cost_of)
         problem = limit_lifted(problem, output.cost_of)
     check_choice(problem.objectives, output.rule, output.top)
-    for path, suffixes in ((output.out, RESULT_SUFFIXES), (output.plot, PLOT_SUFFIXES)):
-        if path:
-            check_output(path, suffixes, problem_flags.inputs)
+    check_outputs(output.out, RESULT_SUFFIXES, output.plot, problem_flags.inputs)
     try:
         result = solver_flags.solve(problem)
     except Interrupted as stop:
@@ -88,28 +84,17 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
 
 
 def _deliver(result: Result, output: _Output, lifted: Decimal | None) -> None:
-    """Files first, which a closed pipe must not lose; then print, even if a file failed."""
     choice = choose(result, output.rule, output.top)
-    try:
-        if output.out:
-            write_choice(choice, output.out)
-            tell(f"wrote {output.out}")
-        if output.plot:
-            if output.cost_of is None:
-                plot_front(choice, output.plot)
-            else:
-                plot_limit_cost(result, lifted, output.plot)
-            tell(f"wrote {output.plot}")
-    except TolselError:
-        _print(choice, output, lifted)
-        raise
-    _print(choice, output, lifted)
+    draw = partial(plot_front, choice)
+    if output.cost_of is not None:
+        draw = partial(plot_limit_cost, result, lifted)
+    files = [(output.out, partial(write_choice, choice)), (output.plot, draw)]
+    deliver(files, lambda: _print(choice, output, lifted))
 
 
 def _print(choice: Choice, output: _Output, lifted: Decimal | None) -> None:
     if output.form is not Format.TABLE:
-        pieces = json_pieces(choice) if output.form is Format.JSON else csv_pieces(choice)
-        sys.stdout.writelines(map(plain, pieces) if sys.stdout.isatty() else pieces)
+        print_data(json_pieces(choice) if output.form is Format.JSON else csv_pieces(choice))
         return
     print_summary(choice.result)
     alone = len(choice.result.front) == 1

@@ -66,8 +66,10 @@ class _Damage(Exception):
 
 def read_result(path: str | Path) -> SavedResult:
     """Read what `save_result` or `tolsel solve --format json` wrote."""
-    path = Path(path)
-    stored = read_json(path)
+    return result_from(read_json(Path(path)), Path(path))
+
+
+def result_from(stored: Any, path: Path) -> SavedResult:
     try:
         header = _header(stored, path)
         points = _points(stored, header)

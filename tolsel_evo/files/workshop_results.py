@@ -3,16 +3,9 @@
 import dataclasses
 import json
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from decimal import Decimal
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tolsel_evo.model.assembly import Assembly, Dimension, Process
-from tolsel_evo.model.errors import InputError
-from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.stacks import STACK_MODELS
-from tolsel_evo.workshop.plans import planned_names
 
 if TYPE_CHECKING:
     from tolsel_evo.workshop.allocation.allocating import Allocation
@@ -117,31 +110,3 @@ def fit_rows(fitted: Sequence["Fitted"], units: Mapping[str, str]) -> Rows:
         names = measured.dimension, measured.process, each.best.kind
         rows.append([*names, *curve, *measured.others.values()])
     return rows
-
-
-def read_plan_for(path: Path, assembly: Assembly) -> list[str] | dict[str, str]:
-    """The plan in a file from solve, the explorer, allocate or analyze."""
-    from tolsel_evo.files.plans import read_plan
-    from tolsel_evo.files.results_reading import read_text
-
-    record = None
-    if path.suffix.lower() == ".json":
-        with suppress(ValueError, RecursionError):  # read_plan says what is wrong with it
-            record = json.loads(read_text(path))
-    if isinstance(record, dict) and "plan" in record:
-        dimensions, names = record.get("dimensions"), record.get("names", record["plan"])
-        if record.get("format") != FORMAT:
-            raise InputError(f"{path} is not in format {FORMAT}; write it again with this tolsel")
-        if (
-            isinstance(dimensions, list)
-            and isinstance(names, list)
-            and len(dimensions) == len(names)
-        ):
-            return dict(zip(map(str, dimensions), map(str, names), strict=True))
-        raise InputError(
-            f"{path} is damaged: it needs a process for each dimension; write it again"
-        )
-    # Only the dimensions' names are needed, and curves and pairs would have to be listed first.
-    blank = (Process("", None, {"cost": Decimal(0)}),)
-    outline = tuple(Dimension(name, blank) for name in planned_names(assembly))
-    return read_plan(path, Problem(Assembly(assembly.name, outline, ())))

@@ -32,6 +32,11 @@ def find_source(source: object) -> Source:
         return Source("table", source)
     found = _table_source(os.fspath(source), Path(), "")
     path = found.inputs[0]
+    if path.suffix.lower() == ".json":
+        raise InputError(
+            f"{path} is not a table or a problem file. A saved result opens with "
+            "tolsel explore FILE, and its plan with tolsel analyze PROBLEM --plan FILE"
+        )
     if path.suffix.lower() != ".toml":
         return found
     from tolsel_evo.files.problem_file import read_problem_file

@@ -83,7 +83,7 @@ def test_slide_click_pin_and_download(opened, tmp_path):
     page.get_by_role("button", name="fastest").click()
     both = zip(problem.dimensions, within[0]["plan"], target["plan"], strict=True)
     assert cells(page, "#comparison .differs") == [[d, a, b, ""] for d, a, b in both if a != b]
-    assert read_plan(download(page, tmp_path), problem) == pick(result, "time")["plan"]
+    assert read_plan(download(page, tmp_path), problem.assembly) == pick(result, "time")["plan"]
 
     page.click("#sort-2")
     page.click("#sort-2")
@@ -141,7 +141,7 @@ def test_names_stay_text_in_every_view_and_the_download(opened, tmp_path):
     assert page.locator("main img, main a, header i").count() == 0
 
     path = download(page, tmp_path)
-    assert read_plan(path, problem) == pick(result)["plan"]
+    assert read_plan(path, problem.assembly) == pick(result)["plan"]
     with path.open(encoding="utf-8-sig", newline="") as lines:
         risky = {cell for row in csv.reader(lines) for cell in row if cell[:1] in "=+-@"}
     assert risky == {"-1"}
