@@ -9,8 +9,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 
-from tolsel_evo.solvers.base import Solver
-from tolsel_evo.solvers.nsga2.adapter import PymooSolver
+from tolsel_evo import PymooSolver, Solver
 
 
 class Climber(Solver):

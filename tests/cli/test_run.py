@@ -164,7 +164,7 @@ class TestTheFolder:
         tables = [
             each for each in out.glob("tables/*.tex") if each.stem not in ("all", "all-solvers")
         ]
-        assert len(tables) > 8
+        assert len(tables) >= 5
         for table in (*tables, *out.glob("*.csv")):
             assert "best of all runs" in table.read_text(encoding="utf-8"), table
 

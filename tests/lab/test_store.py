@@ -6,8 +6,9 @@ import pytest
 
 from tests.labs import config, rows_of, studied
 from tests.oracle import DATA
-from tolsel_evo.lab import record
+from tolsel_evo.lab import measures, record
 from tolsel_evo.lab.config import read_config
+from tolsel_evo.lab.pool import Pool
 from tolsel_evo.lab.store import Store
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.problems.loading import load
@@ -77,6 +78,18 @@ def test_the_best_of_all_runs_follows_new_runs(tmp_path):
     (cached,), (fresh,) = studied(path, store).results, studied(path).results
     assert (len(cached.reference), cached.reference_kind) == (7, "best of all runs")
     assert cached.samples["random"].values("coverage") == fresh.samples["random"].values("coverage")
+
+
+def test_workers_measure_as_the_command_would(tmp_path, monkeypatch):
+    monkeypatch.setattr(measures, "_PAIRS_WORTH_SHARING", 0)
+    store = Store(tmp_path / "out")
+    alone = studied(config(tmp_path), store)
+    records = store.records(alone.experiment.names())
+    # A spawned worker doesn't see this patch, so only it can have done the work.
+    monkeypatch.setattr("tolsel_evo.lab.indicators.Reference.epsilon", None)
+    with Pool(1) as pool:
+        (shared,) = measures.measure(alone.experiment, records, workers=pool)
+    assert shared.samples == alone.results[0].samples
 
 
 def test_a_curve_is_what_smaller_budgets_reach(tmp_path):

@@ -75,7 +75,7 @@ class _Contest:
         )
         with Pool(self.workers) as pool, progress("Comparing") as update:
             records = run_tasks(work.missing({}), pool, progress=update)
-        return Study(work.experiment, measure(work.experiment, records))
+            return Study(work.experiment, measure(work.experiment, records, workers=pool))
 
 
 def command(

@@ -51,7 +51,7 @@ def deliver(
     from tolsel_evo.views.report.study import Study
 
     with progress("Measuring") as update:
-        study = Study(experiment, measure(experiment, records, store, update))
+        study = Study(experiment, measure(experiment, records, store, pool, update))
     with progress("Drawing") as update:
         write_report(study, store, pool, update, redraw=redraw)
     print_study(study)

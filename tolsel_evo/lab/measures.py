@@ -9,6 +9,7 @@ import numpy as np
 from tolsel_evo.lab.experiment import Experiment, ProblemEntry, Run, SolverEntry, runs_of
 from tolsel_evo.lab.indicators import INDICATORS, Reference
 from tolsel_evo.lab.naming import digest
+from tolsel_evo.lab.pool import Lost, Workers
 from tolsel_evo.lab.record import Facts, Record
 from tolsel_evo.lab.statistics import Quartiles, quartiles
 from tolsel_evo.lab.store import Store
@@ -19,6 +20,8 @@ EXACT, BEST_KNOWN = "exact", "best of all runs"
 
 _REVISION = 1
 """Raise it when an indicator changes, so that cached values are worked out again."""
+
+_PAIRS_WORTH_SHARING = 10**8
 
 
 @dataclass(frozen=True)
@@ -110,12 +113,13 @@ def measure(
     experiment: Experiment,
     records: Mapping[str, Record],
     store: Store | None = None,
+    workers: Workers | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> list[ProblemResults]:
-    """The results of each problem. A store caches the values, which are slow on large fronts."""
+    """The results of each problem. Large fronts are slow: `store` caches, and `workers` share."""
     results = []
     for problem in experiment.problems:
-        results.append(_measure_problem(experiment, problem, records, store))
+        results.append(_measure_problem(experiment, problem, records, store, workers))
         progress(len(results) / len(experiment.problems))
     return results
 
@@ -125,6 +129,7 @@ def _measure_problem(
     problem: ProblemEntry,
     records: Mapping[str, Record],
     store: Store | None,
+    workers: Workers | None,
 ) -> ProblemResults:
     runs = [run for solver in experiment.solvers for run in runs_of(problem, solver)]
     found = [(run, records.get(run.name)) for run in runs]
@@ -140,7 +145,8 @@ def _measure_problem(
     else:
         points = _best_points(basis, len(problem.objectives))
     reference, known = Reference(points, problem.ranges), cache.get("values", {})
-    values = {r.checksum: known.get(r.checksum) or _values(r, reference) for _, r in done}
+    values = {r.checksum: known[r.checksum] for _, r in done if r.checksum in known}
+    values |= _all_values([r for _, r in done if r.checksum not in known], reference, workers)
     if store and values != known:
         joined = points.tolist() if len(basis) > 1 else None
         store.cache(problem.key, {"stamp": stamp, "points": joined, "values": values})
@@ -180,7 +186,19 @@ def _best_points(records: list[Record], objectives: int) -> Floats:
     return best
 
 
-def _values(record: Record, reference: Reference) -> list[Any]:
+def _all_values(
+    records: list[Record], reference: Reference, workers: Workers | None
+) -> dict[str, Any]:
+    """By checksum."""
+    jobs = {record.checksum: (record, reference) for record in records}
+    pairs = len(reference.points) * sum(record.facts.points for record in records)
+    shared = dict(workers.map(_values, jobs)) if workers and pairs > _PAIRS_WORTH_SHARING else {}
+    found = {name: each for name, each in shared.items() if not isinstance(each, Lost)}
+    return {name: found.get(name) or _values(job) for name, job in jobs.items()}
+
+
+def _values(job: tuple[Record, Reference]) -> list[Any]:
+    record, reference = job
     points, checkpoints, trace = record.arrays("points", "checkpoints", "trace")
     if not len(reference.points):
         points = trace = points[:0]

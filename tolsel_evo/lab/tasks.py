@@ -9,7 +9,6 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import tolsel_evo
 from tolsel_evo.lab.record import Facts, encode, encode_result
 from tolsel_evo.lab.sources import Sources, fingerprint, install, sources_of
 from tolsel_evo.model.errors import TolselError, TooLargeError
@@ -101,7 +100,7 @@ def _is_loaded(solver: str, expected: str) -> bool:
 def _reason(error: BaseException) -> str:
     """The error, with the last line outside this package and its libraries that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
-    ours = (str(Path(tolsel_evo.__file__).parent), "site-packages", "dist-packages", "<")
+    ours = (str(Path(__file__).parents[1]), "site-packages", "dist-packages", "<")
     theirs = [frame for frame in frames if not any(part in frame.filename for part in ours)]
     if isinstance(error, TolselError) and not theirs:
         return str(error)

@@ -21,17 +21,20 @@ from tolsel_evo.solvers.exact.multipliers import priced, weight_grid
 from tolsel_evo.solvers.exact.stages import MARGIN, arrange
 from tolsel_evo.solvers.exact.sweep import Sweep
 
-_FIRST_GAP = 2.0
-"""Over the number of dimensions, in typical spans: it leaves about ten dimensions free."""
+_FIRST_GAP = 4.0
+"""In typical spans, over the number of dimensions: it leaves some twenty processes to choose."""
 
 _WIDENING = 1.5
+_CHEAP_WIDENING = 2.5
+"""After a sweep that took little more work than preparing it did."""
+
 _LEAP = 1.3
 """A gap this near to the slack widens to it at once."""
 
 _TILTS = (0.03, 0.15)
 """Multipliers tilted by this much give further cuts, which hem a sweep in around its corners."""
 
-_DIVISIONS_A_CHOICE = 0.13
+_DIVISIONS_A_CHOICE = 0.12
 _MOST_DIVISIONS = {1: 1, 2: 500, 3: 100}
 _ROUNDING = 1 + 1e-13
 """Far inside the sweep's `MARGIN`: a corner that rounding puts past a ceiling was still swept."""
@@ -71,7 +74,8 @@ class Search:
         self._cases = _listed(layout, allowance)
         typical = self._cases[0 if layout.machines else len(self._cases) // 2]
         self._scales = _typical_spans(self._values(typical), typical.starts)
-        self._first_gap = _FIRST_GAP / max(1, (scorer.sizes > 1).sum())
+        choices = max(1, (scorer.sizes > 1).sum(), (scorer.sizes - 1).sum() / 4)
+        self._first_gap = _FIRST_GAP / choices / max(1, len(self._limits))
         divisions = max(4, int(np.minimum(scorer.sizes - 1, 6).sum() * _DIVISIONS_A_CHOICE))
         self._weights = weight_grid(
             scorer.objectives, min(divisions, _MOST_DIVISIONS[scorer.objectives])
@@ -112,12 +116,15 @@ class Search:
             self._allowance.hold((self, "prices"), len(self._priced) * 2 * self._shared.nbytes)
         bounds = self._priced[case]
         corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
-        left = [corners[:0]]
+        # Points that reach far need few neighbours.
+        left, first_gap = [corners[:0]], self._first_gap / (3 if finds.drift.any() else 1)
         for owner in np.unique(owners).tolist():
             group = finds.applied(corners[owners == owner], state.seen, len(finds))
-            multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, self._first_gap)
+            multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, first_gap)
+            cheap = self._allowance.steps + 3 * _SWEEP_STEPS
             left.append(self._settle(case, group, multipliers, bounds.least[owner], gap, finds))
-            state.gaps[owner] = gap * _WIDENING
+            widening = _WIDENING if self._allowance.steps > cheap else _CHEAP_WIDENING
+            state.gaps[owner] = gap * widening
         state.corners = np.concatenate(left)
 
     def _caught_up(self, state: _Open, finds: Finds) -> Ints:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 GREY = "#9a9a9a"
 _MARKERS = "osD^vPX<>ph"
 _DASHES = ("-", "--", "-.", ":")
-_LONGEST_LABEL = 26
+_LONGEST_LABEL = 21
 
 
 class Look(NamedTuple):
@@ -47,7 +47,7 @@ def looks_of(experiment: Experiment) -> dict[str, Look]:
 
 def label_text(label: str) -> str:
     """A user's name, on lines short enough for a panel."""
-    return "\n".join(textwrap.wrap(plain(label), _LONGEST_LABEL, max_lines=3, placeholder="…"))
+    return "\n".join(textwrap.wrap(plain(label), _LONGEST_LABEL, max_lines=4, placeholder="…"))
 
 
 def objective_label(problem: ProblemEntry, at: int) -> str:

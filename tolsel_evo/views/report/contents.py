@@ -61,6 +61,7 @@ def overall_sections(study: Study) -> Iterator[Section]:
     if study.solved:
         wins = [wins_table(study)] if len(study.solvers) > 1 else []
         yield Section("ranking", "Ranking", [ranking_table(study)], ranking_drawings(study), wins)
+    if len(study.solved) > 1:
         first, *rest = (matrix_table(study, n) for n in (*INDICATORS, "evaluations", "seconds"))
         yield Section("indicators", "Indicators", [first], folded=rest)
 

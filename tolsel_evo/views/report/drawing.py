@@ -27,7 +27,7 @@ _CAPTIONS = {
     f"A marker is the end. {_STRETCHED}",
     "boxes": f"Final hypervolume ratio: quartiles, extremes and each run. {_STRETCHED}",
     "attainment": "Attainment: a line is what half of the runs reach, and its band goes from what "
-    "the best run reaches to what all do.",
+    "any run reaches to what all do.",
 }
 
 

@@ -44,8 +44,9 @@ def _lead(study: Study, ranking: Ranking, leaders: list[str]) -> str:
         front = f"the whole {kind} front" + (" of every problem" if several else "")
         runs = "every run" if all(each.whole == len(each.runs) for each in samples) else "most runs"
         return f"{opening} {'Each' if tied else 'It'} found {front}, in {runs}."
-    standings = [f"{label if tied else 'It'} {_standing(study, label)}" for label in leaders[:2]]
-    return f"{opening} {'; '.join(standings)}."
+    if len({_standing(study, label) for label in leaders}) == 1:
+        return f"{opening} {'Each' if tied else 'It'} {_standing(study, leaders[0])}."
+    return f"{opening} {leaders[0]} {_standing(study, leaders[0])}."
 
 
 def _standing(study: Study, label: str) -> str:

@@ -19,7 +19,7 @@ from tolsel_evo.views.report.published_tables import printed_points
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_COLUMNS = 5
+_MOST_COLUMNS = 6
 _MOST_MARKERS = 300
 """More points than this are drawn as small dots in a picture, which keeps the file small."""
 _MOST_STEPS = 600
@@ -61,7 +61,7 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
 
 
 def draw_attainment(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
-    """What half of a solver's runs reach, in a band from what the best does to what all do."""
+    """What half of a solver's runs reach, in a band from what any does to what all do."""
     views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
     (grid,) = panels(drawn, 1, len(views), 3.0 if len(views) > 1 else 4.4, 2.4)
     fronts = {label: [run.points() for run in s.runs] for label, s in results.samples.items()}
