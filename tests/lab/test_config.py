@@ -139,7 +139,7 @@ def test_faulty_problems(tmp_path, problem, fault):
     ("content", "fault"),
     [
         (b"seeds = ", "not valid TOML"),
-        (b"\xff\xfe", "not UTF-8"),
+        (b"\xff\xfe\x00", "save it again as UTF-8"),
         (b"", r"no \[\[solver\]\]"),
         (b"problem = 3", r"no \[\[problem"),
     ],
@@ -148,6 +148,14 @@ def test_files_that_are_no_config(tmp_path, content, fault):
     (tmp_path / "bad.toml").write_bytes(content)
     with pytest.raises(InputError, match=fault):
         read_config(tmp_path / "bad.toml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_config_as_notepad_saves_it(tmp_path, encoding):
+    text = 'name = "Größe"\n[[problem]]\nsource = "lee-a"\n[[solver]]\nname = "random"\n'
+    (tmp_path / "saved.toml").write_text(text, encoding=encoding, newline="\r\n")
+    experiment = read_config(tmp_path / "saved.toml").experiment
+    assert (experiment.name, experiment.config) == ("Größe", text)
 
 
 def test_a_name_follows_the_content_of_a_table_and_not_its_file(tmp_path):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tolsel_evo.cli.delivery import check_outputs, deliver, print_data
 from tolsel_evo.cli.flags import (
     EvaluationsFlag,
     Format,
@@ -17,10 +18,9 @@ from tolsel_evo.cli.flags import (
 )
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.report import WorkersFlag, fail_if_any_failed
-from tolsel_evo.files.writing import check_output, write_text
+from tolsel_evo.files.writing import write_text
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.views.figures import PLOT_SUFFIXES
 from tolsel_evo.views.terminal import progress, tell
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def command(
     ] = None,
     plot: PlotFlag = None,
 ) -> None:
-    """Run several solvers on one problem, and measure them against its exact front.
+    """Measure several solvers against one problem's exact front.
 
     Try: tolsel compare lee-h --model 1
     """
@@ -95,9 +95,7 @@ def command(
     from tolsel_evo.views.report.printing import print_study, tell_unfinished
 
     problem = problem_flags.load()
-    for path, suffixes in ((out, _SUFFIXES), (plot, PLOT_SUFFIXES)):
-        if path:
-            check_output(path, suffixes, problem_flags.inputs)
+    check_outputs(out, _SUFFIXES, plot, problem_flags.inputs)
     study = terms.run(problem)
     (results,) = study.results
     tell_unfinished(study)
@@ -106,16 +104,13 @@ def command(
         raise _nothing_to_compare(study, problem)
     if not results.exact:
         tell(f"note: the reference is the best of all runs. No exact front: {results.why_inexact}")
-    try:
-        if out:
-            write_text(out, _text(study, out.suffix.lower().removeprefix(".")))
-        if plot:
-            draw((problem_drawings(study, results)[0], [plot]))
-    finally:
-        if form is Format.TABLE:
-            print_study(study)
-        else:
-            print(_text(study, form), end="")
+    deliver(
+        [
+            (out, lambda path: write_text(path, _text(study, path.suffix[1:].lower()))),
+            (plot, lambda path: draw((problem_drawings(study, results)[0], [path]))),
+        ],
+        lambda: print_study(study) if form is Format.TABLE else print_data([_text(study, form)]),
+    )
     fail_if_any_failed(study)
 
 

@@ -18,7 +18,7 @@ class Topic(StrEnum):
 def command(
     topic: Annotated[Topic | None, typer.Argument(help="List only these.")] = None,
 ) -> None:
-    """List the built-in problems, the solvers with their options, and the stack models."""
+    """List built-in problems, solvers and options, and stack models."""
     sections = {
         Topic.PROBLEMS: catalogue.print_problems,
         Topic.SOLVERS: catalogue.print_solvers,

@@ -25,7 +25,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out folder of tolsel run.")],
     workers: WorkersFlag = None,
 ) -> None:
-    """Make an experiment's tables, figures and report.html again, from its stored runs."""
+    """Make an experiment's report again, from its stored runs."""
     from tolsel_evo.lab.pool import Pool
     from tolsel_evo.lab.store import Store
 
@@ -33,10 +33,10 @@ def command(
     store.experiment()  # a wrong folder is refused before anything is written to it
     with Pool(workers) as pool, store.locked(tell):
         experiment = store.experiment()
-        deliver(experiment, store.records(experiment.names()), store, pool, redraw=True)
+        report_on(experiment, store.records(experiment.names()), store, pool, redraw=True)
 
 
-def deliver(
+def report_on(
     experiment: "Experiment",
     records: "Mapping[str, Record]",
     store: "Store",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tolsel_evo.cli.report import WorkersFlag, deliver, fail_if_any_failed
+from tolsel_evo.cli.report import WorkersFlag, fail_if_any_failed, report_on
 from tolsel_evo.views.terminal import progress, tell
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def command(
         stack.enter_context(store.locked(tell))
         store.describe(experiment)
         try:
-            study = deliver(experiment, _complete(work, store, runners), store, pool)
+            study = report_on(experiment, _complete(work, store, runners), store, pool)
         except KeyboardInterrupt:
             tell(f"interrupted; {store.folder} keeps what ended, and the same command resumes")
             raise

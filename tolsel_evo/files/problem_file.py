@@ -112,7 +112,7 @@ class ProblemFile(Keys):
 
 
 def read_problem_file(path: Path) -> ProblemFile:
-    keys = read_toml(path)
+    _, keys = read_toml(path)
     if keys.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{path} has format {keys['format']}, and this version reads format {FORMAT}; "

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,30 +14,39 @@ from tolsel_evo.files.tables.text_files import decode
 from tolsel_evo.model.errors import InputError, unknown
 
 _MOST_MIB = 16
-_PATH_LINE = re.compile(r"""^(\s*table\s*=\s*)"([^"'\n]*\\[^"'\n]*)\"""", re.MULTILINE)
+_PATH_LINE = re.compile(r"""^(\s*(?:table|source)\s*=\s*)"([^"'\n]*\\[^"'\n]*)\"""", re.MULTILINE)
 _ESCAPED = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}")
 _CURES = {
     "int": "a whole number",
     "decimal": "a number",
+    "float": "a number",
     "finite": "a number",
+    "bool": "true or false",
     "string": "text in quotes",
     "list": "a list in square brackets",
     "tuple": "a list in square brackets",
-    "dict": "a table, as in { key = 1 }",
-    "model": "a table, as in { key = 1 }",
+    "dict": "a table, as in {{ key = 1 }}",
+    "model": "a table, as in {{ key = 1 }}",
+    "string_too_short": "some text",
+    "too_short": "at least one value",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "{ge} or more",
+    "less_than_equal": "{le:,} or less",
+    "literal_error": "{expected}",
 }
+"""By pydantic's type of error, or else by its first word."""
 
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """The keys of a file. Floats stay the decimals that were typed."""
+def read_toml(path: Path, number: Callable[[str], Any] = Decimal) -> tuple[str, dict[str, Any]]:
+    """A file's text and its keys. By default, floats stay the decimals that were typed."""
     data = read_bytes(path)
     if len(data) > _MOST_MIB << 20:
         raise too_large(path, f"{_MOST_MIB} MiB")
     text = _PATH_LINE.sub(_literal_path, decode(data, path).replace("\u00a0", " "))
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return text, tomllib.loads(text, parse_float=number)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(f"{path} is not valid TOML: {error}{_hint(text, error)}") from None
 
@@ -79,13 +88,20 @@ def _message(error: Any, model: type[BaseModel], owners: Mapping[str, type[BaseM
     if error["type"] == "extra_forbidden":
         owner = owners[str(outer[0])] if outer else model
         return f"{place}{unknown('key', key, owner.model_fields)}"
-    if error["type"] == "missing":
-        return f"{place}{key} is missing; add it"
-    value = error["input"]
+    return place + value_fault(key, error)
+
+
+def value_fault(key: str, error: Any) -> str:
+    """One of pydantic's errors about a key's value, with its cure."""
+    kind, value = error["type"], error["input"]
+    if kind == "missing":
+        return f"{key} is missing; add it"
     shown = (
         f'"{value}"' if isinstance(value, str) else re.sub(r"Decimal\('(.*?)'\)", r"\1", str(value))
     )
     shown = shown.lower() if isinstance(value, bool) else shown
-    cure = _CURES.get(error["type"].partition("_")[0])
-    cure = f"enter {cure}" if cure else error["msg"].removeprefix("Value error, ").lower()
-    return f"{place}{key} is {shown[:80]}; {cure}"
+    if wanted := _CURES.get(kind) or _CURES.get(kind.partition("_")[0]):
+        cure = f"enter {wanted.format(**error.get('ctx', {}))}"
+    else:
+        cure = error["msg"].removeprefix("Value error, ").lower()
+    return f"{key} is {shown[:80]}; {cure}"

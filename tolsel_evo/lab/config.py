@@ -1,23 +1,21 @@
 """Reads an experiment file and checks the whole of it, before any run."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
+from tolsel_evo.files.toml_files import read_toml
 from tolsel_evo.lab.experiment import Experiment
 from tolsel_evo.lab.problem_entries import Loaded, loaded_problems, problem_entry
 from tolsel_evo.lab.runner import Work
 from tolsel_evo.lab.schema import Faults, Kind, ProblemKeys, ReferenceKeys, SolverKeys, TopKeys
 from tolsel_evo.lab.solver_entries import solver_entries
 from tolsel_evo.lab.sources import search_in
-from tolsel_evo.model.errors import InputError
 
 MOST_RUNS = 1_000_000
 
 
 def read_config(path: Path) -> Work:
-    text, given = _parsed(path)
+    text, given = read_toml(path, float)
     faults = Faults()
     top = faults.checked(TopKeys, given, "") or TopKeys()
     reference = _reference(top.reference, faults)
@@ -66,20 +64,6 @@ def assemble(
         reference.memory,
         tuple(inputs),
     )
-
-
-def _parsed(path: Path) -> tuple[str, dict[str, Any]]:
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-        return text, tomllib.loads(text)
-    except OSError as error:
-        raise InputError(
-            f"{path} can't be read: {error.strerror}; name an experiment file in TOML"
-        ) from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
 def _reference(given: object, faults: Faults) -> ReferenceKeys:

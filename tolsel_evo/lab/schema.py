@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from tolsel_evo.files.toml_files import value_fault
 from tolsel_evo.lab.experiment import FigureFormat
 from tolsel_evo.model.errors import InputError, TolselError, unknown
 
@@ -103,22 +104,6 @@ class ProblemKeys(Keys):
 
 
 _NESTED: dict[object, type[Keys]] = {"generate": GenerateKeys, "slices": SliceKeys}
-_CURES = {
-    "int_type": "a whole number",
-    "float_type": "a number",
-    "finite_number": "a number",
-    "string_type": "text in quotes",
-    "string_too_short": "some text",
-    "bool_type": "true or false",
-    "list_type": "a list in square brackets",
-    "too_short": "at least one value",
-    "dict_type": "a table, as in { key = 1 }",
-    "model_type": "a table, as in { key = 1 }",
-    "greater_than": "a number above {gt:g}",
-    "greater_than_equal": "{ge} or more",
-    "less_than_equal": "{le:,} or less",
-    "literal_error": "{expected}",
-}
 
 Kind = TypeVar("Kind", bound=Keys)
 
@@ -170,11 +155,4 @@ def _message(kind: type[Keys], error: Any) -> str:
     if error["type"] == "extra_forbidden":
         owner = _NESTED[path[0]] if len(path) > 1 else kind
         return str(unknown("key", path[-1], owner.model_fields, ".".join(path[:-1])))
-    key = ".".join(path)
-    if error["type"] == "missing":
-        return f"{key} is missing; add it"
-    value = error["input"]
-    shown = f'"{value}"' if isinstance(value, str) else str(value).lower()
-    if error["type"] in _CURES:
-        return f"{key} is {shown}; enter {_CURES[error['type']].format(**error.get('ctx', {}))}"
-    return f"{key} is {shown}; {error['msg'].lower()}"
+    return value_fault(".".join(path), error)
