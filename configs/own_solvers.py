@@ -24,7 +24,7 @@ class Climber(Solver):
         plans = rng.integers(problem.sizes, size=(len(rows), len(problem.sizes)))
         while budget.left:
             scores = budget.score(plans)
-            parents = budget.archive.members().plans
+            parents = budget.front().plans
             if not len(parents):  # nothing is feasible yet, so go on from the nearest miss
                 parents = plans[[scores.violation.argmin()]]
             plans = rng.choice(parents, len(rows))

@@ -88,7 +88,8 @@ def test_a_stack_with_no_spread_is_all_in_or_all_out(lower, expected):
 
 
 def test_a_mean_outside_the_limits_has_a_negative_cpk():
-    assert stack_of([point(1)], 0.5, 2).conformance.cpk == -0.5
+    with pytest.warns(TolselWarning, match="check that the nominals"):
+        assert stack_of([point(1)], 0.5, 2).conformance.cpk == -0.5
 
 
 def test_what_is_assumed_is_said():

@@ -33,7 +33,7 @@ class _Output:
         str | None,
         typer.Option(
             metavar="RULE",
-            help="Pick one plan and give the reasons: knee, or weights as in cost=2,time=1.",
+            help="One plan, with reasons: knee, cheapest, or weights as in cost=2,time=1.",
         ),
     ] = None
     top: Annotated[
@@ -66,7 +66,7 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
     """
     problem, lifted = problem_flags.load(), None
     if output.cost_of is not None:
-        lifted = problem.limits.get(output.cost_of)
+        lifted = problem.limits.get(problem.assembly.criterion_for(output.cost_of))
         problem = limit_lifted(problem, output.cost_of)
     check_choice(problem.objectives, output.rule, output.top)
     check_outputs(output.out, RESULT_SUFFIXES, output.plot, problem_flags.inputs)

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tolsel_evo.files.dimension_names import read_dimension_names, tell_doubtful_names
 from tolsel_evo.files.directions import read_sensitivities
-from tolsel_evo.files.name_checks import tell_doubtful_names
 from tolsel_evo.files.process_rows import curve_rows, read_processes
 from tolsel_evo.files.routes import Step, is_none, join_routes, size_of
 from tolsel_evo.files.sizes import Sizes, read_sizes
@@ -49,7 +49,8 @@ def read_process_table(
     table = open_table(source, COLUMNS, ["dimension"], reading, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
-    dimensions = table.texts("dimension", fill_down=True)
+    pointed_to = any(usual_name(name) == "dimension" for name in reading.columns)
+    dimensions = read_dimension_names(table, pointed_to)
     sizes = read_sizes(table, dimensions)
     sensitivities = read_sensitivities(table, dimensions)
     columns = {
@@ -63,6 +64,11 @@ def read_process_table(
         raise InputError(
             f"{table.place} has no tolerance, cost or time column; add one, "
             'or point to it, as in --column tolerance="its header"'
+        )
+    if not has_tolerances and not only_asked and table.unused():
+        warn(
+            f"{table.place} has no tolerance column, so plans are judged without it; "
+            'if one of the unused columns holds it, use --column tolerance="its header"'
         )
     rows = _process_rows(table, dimensions, sizes, columns, has_tolerances)
     built = _dimensions(table, rows, sizes)

@@ -19,7 +19,6 @@ from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
 from tolsel_evo.workshop.choosing import Choice, Rule, choose
-from tolsel_evo.workshop.front_words import unit_of
 
 RESULT_FORMAT = 1
 RESULT_SUFFIXES = (".csv", ".json", ".xlsx")
@@ -121,7 +120,7 @@ def problem_record(problem: Problem) -> dict[str, Any]:
     return {
         "name": problem.name,
         "criteria": list(problem.criteria),
-        "units": {name: unit for name in problem.criteria if (unit := unit_of(problem, name))},
+        "units": {name: unit for name in problem.criteria if (unit := assembly.unit_of(name))},
         "limits": _floats(problem.limits),
         "batch": assembly.batch,
         "setups": {machine: _floats(setup) for machine, setup in assembly.machines.items()},

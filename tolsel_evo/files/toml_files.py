@@ -88,7 +88,7 @@ def _message(error: Any, model: type[BaseModel], owners: Mapping[str, type[BaseM
     if error["type"] == "extra_forbidden":
         owner = owners[str(outer[0])] if outer else model
         return f"{place}{unknown('key', key, owner.model_fields)}"
-    return place + value_fault(key, error)
+    return place + value_fault(str(key), error)
 
 
 def value_fault(key: str, error: Any) -> str:

@@ -14,7 +14,7 @@ from tolsel_evo.lab.tasks import Setup
 from tolsel_evo.model.errors import InputError, TolselError
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.solvers.base import Solver
-from tolsel_evo.solvers.options import build_options
+from tolsel_evo.solvers.options import build_options, option_fields
 from tolsel_evo.solvers.registry import make_solver, solver_class
 from tolsel_evo.solvers.run import DEFAULT_EVALUATIONS
 
@@ -75,7 +75,7 @@ def _option_sweeps(
 ) -> dict[str, Sequence[Any]]:
     """Each option's values. A bad one is a fault, and leaves nothing to try."""
     sweeps: dict[str, Sequence[Any]] = {}
-    fields = dataclasses.fields(kind.Options)
+    fields = option_fields(kind.Options)
     # Options can be checked one by one only if each of the others has a default.
     apart = all(each.default is not dataclasses.MISSING for each in fields) and not hasattr(
         kind.Options, "__post_init__"

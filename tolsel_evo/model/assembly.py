@@ -122,6 +122,14 @@ class Assembly:
         """Stacks by criterion name: the first is `tolerance`, the others go by their own names."""
         return {stack.name if at else "tolerance": stack for at, stack in enumerate(self.stacks)}
 
+    def unit_of(self, criterion: str) -> str:
+        """Every stack is in the unit of the tolerances."""
+        return self.units.get("tolerance" if criterion in self.stack_criteria else criterion, "")
+
+    def criterion_for(self, name: str) -> str:
+        """A criterion's name, given that or the name of its stack."""
+        return next((key for key, s in self.stack_criteria.items() if s.name == name), name)
+
     def spreads(self, stack: Stack) -> list[Spread]:
         """What each of `processes` adds to a stack."""
         return [

@@ -140,8 +140,9 @@ class Problem:
             bad = (matrix.min(axis=0) < 0) | (matrix.max(axis=0) >= self.sizes)
             if bad.any():
                 at = int(bad.argmax())
+                found = matrix[:, at].min() if matrix[:, at].min() < 0 else matrix[:, at].max()
                 raise InputError(
-                    f'a plan has no valid process for dimension "{self.dimensions[at]}"; '
+                    f'a plan has process number {found} for dimension "{self.dimensions[at]}"; '
                     f"use 0 to {self.sizes[at] - 1}"
                 )
         return matrix.astype(self.plan_type, copy=False)

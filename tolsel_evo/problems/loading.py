@@ -12,7 +12,7 @@ from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
-from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.errors import InputError, unknown, warn
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
 from tolsel_evo.problems.builtin import builtin_limits, model_named
@@ -40,7 +40,15 @@ class Definition:
         from tolsel_evo.workshop.listing import list_processes
 
         assembly = list_processes(self.assembly, self.steps if steps is None else steps)
-        return Problem(assembly, self.minimize, self.limits)
+        problem = Problem(assembly, self.minimize, self.limits)
+        for name, stack in assembly.stack_criteria.items():
+            specified = stack.lower is not None or stack.upper is not None
+            if specified and name not in (*problem.objectives, *problem.limits):
+                warn(
+                    f'lower and upper of stack "{stack.name}" are for its yield, and rule out no '
+                    "plan; to hold its ± tolerance, give it a limit too"
+                )
+        return problem
 
 
 def load(
@@ -175,7 +183,7 @@ def _limits(
     limits: dict[str, Decimal] = {}
     for asked, value in given:
         name = _criterion(asked, assembly, table, "limit")
-        unit = table.units.get("tolerance" if name in assembly.stack_criteria else name, "")
+        unit = assembly.unit_of(name)
         limit = parse_amount(value, unit, f"the limit on {asked}")
         if limits.setdefault(name, limit) != limit:
             raise InputError(f"the limit on {name} is both {limits[name]} and {limit}; keep one")

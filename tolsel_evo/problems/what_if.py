@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
 from tolsel_evo.files.routes import steps_of
+from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, unknown
 
@@ -12,9 +13,10 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
     """Hold the dimensions in `fix` to one process, and take away everything in `without`.
 
     That is a machine, a process in any dimension, or `dimension=process`. A route goes with any
-    of its steps.
+    of its steps. The name says what was changed, so that no result passes for the baseline.
     """
     whole = {dimension.name: dimension for dimension in assembly.dimensions}
+    changes = [f"{name}={process}" for name, process in fix.items()]
     left = dict(whole)
     for name, process in fix.items():
         dimension = _dimension(str(name), whole, "--fix")
@@ -26,6 +28,7 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
             touched, gone = [name for name, names in known.items() if item in names], item
         else:
             touched, gone = _one_process(item, whole, every)
+        changes.append(f"without {item}")
         for name in touched:
             kept = tuple(p for p in left[name].processes if gone not in _names([p], gone == item))
             if not kept:
@@ -35,7 +38,8 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
                     "allow it, or give that dimension another process"
                 )
             left[name] = replace(left[name], processes=kept)
-    return replace(assembly, dimensions=tuple(left.values()))
+    name = f"{assembly.name} ({listed(changes)})"
+    return replace(assembly, name=name, dimensions=tuple(left.values()))
 
 
 def _dimension(name: str, dimensions: Mapping[str, Dimension], flag: str) -> Dimension:

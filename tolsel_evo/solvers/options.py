@@ -22,9 +22,15 @@ def option(
     )
 
 
+def option_fields(kind: type) -> tuple[dataclasses.Field[Any], ...]:
+    if not dataclasses.is_dataclass(kind):
+        raise InputError(f"{kind.__qualname__} is no dataclass; put @dataclass(frozen=True) on it")
+    return dataclasses.fields(kind)
+
+
 def build_options(kind: type, given: Mapping[str, object]) -> Any:
     """An instance of the dataclass `kind`, with text converted to each field's type."""
-    fields = {field.name: field for field in dataclasses.fields(kind)}
+    fields = {field.name: field for field in option_fields(kind)}
     types = get_type_hints(kind)
     values = {}
     for name, raw in given.items():

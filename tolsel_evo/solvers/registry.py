@@ -52,9 +52,15 @@ def solver_class(name: str) -> type[Solver]:
 def make_solver(name: str, options: Mapping[str, object] | None = None) -> Solver:
     kind = solver_class(name)
     try:
-        return kind(**(options or {}))
+        solver = kind(**(options or {}))
     except InputError as error:
         raise InputError(f"solver {name}: {error}") from None
+    if not hasattr(solver, "options"):
+        raise InputError(
+            f"solver {name} has an __init__ of its own; call super().__init__(**options) in it, "
+            "or make its arguments the fields of an Options dataclass"
+        )
+    return solver
 
 
 def solver_name(solver: Solver) -> str:

@@ -47,7 +47,7 @@ def plot_limit_cost(result: Result, limit: Decimal | None, path: Path) -> None:
                 paid = front.points[row, 1]
                 words = plain(f"its {price}, {amount(problem, price, paid)}")
                 axes.plot(float(limit), paid, "D", color=COLOURS[1], label=words)
-            axes.legend()
+            axes.legend(frameon=True)
         axes.set_xlabel(plain(f"limit on {heading(problem, limited)}"))
         axes.set_ylabel(plain(f"least {heading(problem, price)}"))
         _add_title(drawn, result)
@@ -81,7 +81,7 @@ def _draw_two(drawn: "Figure", choice: Choice) -> None:
     axes = drawn.subplots()
     _scatter(axes, choice, (0, 1), color=COLOURS[0])
     if len(choice.result.front) > 1:
-        axes.legend(loc="upper right")
+        axes.legend(loc="upper right", frameon=True)
 
 
 def _draw_three(drawn: "Figure", choice: Choice) -> None:

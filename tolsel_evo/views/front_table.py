@@ -7,7 +7,7 @@ from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.choosing import Choice, extreme_rows, knee_row, shortlist_rows
+from tolsel_evo.workshop.choosing import BEST, Choice, extreme_rows, knee_row, shortlist_rows
 from tolsel_evo.workshop.front_words import aligned, amount, counted, heading, standing
 
 MOST_ROWS = 40
@@ -18,14 +18,16 @@ Column = list[str]
 
 _LEAST_WIDTH = 100
 _MOST_BLOCKS = 3
-_BEST = {"cost": "cheapest", "time": "fastest", "tolerance": "tightest"}
 
 
 def print_summary(result: Result) -> None:
     """The problem, and how far its front can be trusted."""
     problem = result.front.problem
     limits = "".join(f"; {n} ≤ {amount(problem, n, limit)}" for n, limit in problem.limits.items())
-    stack = "".join(f"; {stack.model} stack" for stack in problem.assembly.stacks[:1])
+    stack = "".join(
+        f"; {each.model} stack" + (f' "{each.name}" as tolerance' * (each.name != "tolerance"))
+        for each in problem.assembly.stacks[:1]
+    )
     say(
         f"{problem.name}: {counted(len(problem.dimensions), 'dimension')}{stack}; "
         f"minimize {', '.join(problem.objectives)}{limits}"
@@ -53,10 +55,8 @@ def print_front(choice: Choice) -> None:
     print_columns([*columns, *first], left=range(numbers, len(columns) + len(first)))
     for block in further:
         print_columns([columns[0], *block], left=range(1, len(block) + 1))
-    if shortened:
-        footnotes.insert(0, shortened_note(len(rows), len(whole)))
-    elif not choice.whole:
-        footnotes.insert(0, f"A well-spread shortlist: {len(rows):,} of {len(whole):,} points.")
+    if len(rows) < len(whole):
+        footnotes.insert(0, shortened_note(choice, len(rows)))
     if footnotes:
         say("\n" + "\n".join(footnotes))
 
@@ -68,7 +68,10 @@ def print_columns(columns: Sequence[Column], left: Container[int]) -> None:
     print_table(headers, lines, left)
 
 
-def shortened_note(shown: int, count: int) -> str:
+def shortened_note(choice: Choice, shown: int) -> str:
+    count = len(choice.result.front)
+    if choice.listed:
+        return f"A well-spread shortlist: {shown:,} of {count:,} points."
     return (
         f"Shortened to {shown} of {count:,} points, spread over the front. "
         "For all of them, use --format csv or --out FILE."
@@ -82,7 +85,7 @@ def _marks(choice: Choice) -> dict[int, list[str]]:
     if choice.picked is not None:
         marks[choice.picked] = ["picked"]
     for name, row in zip(front.problem.objectives, extreme_rows(front.points), strict=True):
-        marks.setdefault(row, []).append(_BEST.get(name, f"least {name}"))
+        marks.setdefault(row, []).append(BEST.get(name, f"least {name}"))
     if len(front) > 2:
         marks.setdefault(knee_row(front.points), []).append("knee")
     return marks

@@ -35,7 +35,7 @@ def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:
     ]
     print_columns(columns, left=(4, 5))
     if len(rows) < len(front):
-        say(f"\n{shortened_note(len(rows), len(front))}")
+        say(f"\n{shortened_note(choice, len(rows))}")
     if limit is not None:
         say(f"\n{_finding(front, limit, present)}")
 

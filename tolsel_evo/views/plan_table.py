@@ -7,6 +7,8 @@ from tolsel_evo.workshop.choosing import Choice
 from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
 from tolsel_evo.workshop.reasons import Reasons, reasons_for
 
+_WIDEST = 200
+
 
 def print_plan(choice: Choice) -> None:
     """The picked plan, or the only one."""
@@ -55,5 +57,5 @@ def _print_neighbours(problem: Problem, reasons: Reasons) -> None:
     for name in problem.criteria:
         differences = [each.differences[name] for each in others]
         columns.append([heading(problem, name), *aligned(differences, signed=True)])
-    columns.append(["change", *(change_list(each.changes) for each in others)])
+    columns.append(["change", *(change_list(each.changes, _WIDEST) for each in others)])
     print_columns(columns, left=(0, len(columns) - 1))

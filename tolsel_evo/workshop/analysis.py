@@ -12,7 +12,7 @@ import numpy as np
 from tolsel_evo.model.assembly import Assembly, Process
 from tolsel_evo.model.criteria import first_rows
 from tolsel_evo.model.errors import InputError, TooLargeError, warn
-from tolsel_evo.model.numbers import Floats, to_decimal
+from tolsel_evo.model.numbers import Floats, show, to_decimal
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.scoring import stack_criterion
 from tolsel_evo.model.spread import Spread
@@ -181,6 +181,11 @@ def _conformance(
     upper = Decimal("Infinity") if stack.upper is None else stack.upper
     if any(spread.shift and not spread.bias for spread in spreads):
         warn(f'the yield of stack "{stack.name}" is for centred processes, without mean shifts')
+    if not lower <= mean <= upper:
+        warn(
+            f'the mean of stack "{stack.name}", {show(mean)}, is outside its lower and upper '
+            "limits; check that the nominals and directions were read"
+        )
     below, above = outside(spreads, float(lower - middle), float(upper - middle))
     cpk = float(min(mean - lower, upper - mean)) / (3 * sigma) if sigma else None
     return Conformance(

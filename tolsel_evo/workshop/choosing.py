@@ -18,9 +18,10 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.workshop.spreading import scaled, spread_rows
 
 KNEE = "knee"
+BEST = {"cost": "cheapest", "time": "fastest", "tolerance": "tightest"}
 
 Rule = str | Mapping[str, object]
-"""`"knee"`, one objective's name, or weights by objective."""
+"""`"knee"`, one objective's name or its word in `BEST`, or weights by objective."""
 
 _TIE = 1e-9
 
@@ -130,9 +131,10 @@ def _least(scores: Floats, places: Floats, tie: float = _TIE) -> int:
 
 
 def _weights(objectives: Sequence[str], rule: Rule) -> Floats:
-    if isinstance(rule, str) and rule not in objectives:
-        raise unknown("rule", rule, [KNEE, *objectives], "pick")
-    given = {rule: 1} if isinstance(rule, str) else rule
+    named = {BEST[name]: name for name in objectives if name in BEST} | {n: n for n in objectives}
+    if isinstance(rule, str) and rule not in named:
+        raise unknown("rule", rule, [KNEE, *named], "pick")
+    given = {named[rule]: 1} if isinstance(rule, str) else rule
     if not isinstance(given, Mapping):
         raise InputError(f'pick is {rule!r}; pass "knee" or weights such as {{"cost": 2}}')
     weights = np.zeros(len(objectives))

@@ -18,6 +18,7 @@ from tolsel_evo.model.numbers import Floats, show, to_decimal
 
 FEWEST_TOLERANCES = 3
 
+_AS_POINT = "leave it out here, and add it to the fitted table as a point process"
 _DIGITS = 7
 _POWERS = np.r_[0, np.geomspace(0.02, 8, 24)]
 _RATES = np.r_[0, np.geomspace(1e-4, 30, 36)]
@@ -88,12 +89,12 @@ def _fault(measured: Measured, kinds: Sequence[str]) -> str | None:
     if count < needed:
         return (
             f"too few points to fit: it has {count} different tolerance{'s' * (count != 1)}, and "
-            f"needs {needed}; measure more, or list it as a point process"
+            f"needs {needed}; measure more, or {_AS_POINT}"
         )
     if min(measured.tolerances) <= 0:
         return f"a tolerance is {show(min(measured.tolerances))}; a curve needs them above 0"
     if len(set(measured.costs)) == 1:
-        return "its cost is the same at every tolerance; list it as a point process"
+        return f"its cost is the same at every tolerance; {_AS_POINT}"
     tolerances, costs = _points(measured)
     if np.corrcoef(np.log(tolerances), costs)[0, 1] > -1e-9:
         return (

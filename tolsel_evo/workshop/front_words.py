@@ -11,26 +11,17 @@ from tolsel_evo.workshop.reasons import Change
 
 _EXACT_DIGITS = 6
 _ROUNDED_DIGITS = 4
-_CHANGES_WIDTH = 55
-
-
-def unit_of(problem: Problem, criterion: str) -> str:
-    """Every stack is in the unit of the tolerances."""
-    assembly = problem.assembly
-    return assembly.units.get(
-        "tolerance" if criterion in assembly.stack_criteria else criterion, ""
-    )
 
 
 def heading(problem: Problem, criterion: str) -> str:
-    unit = unit_of(problem, criterion)
+    unit = problem.assembly.unit_of(criterion)
     return f"{criterion} ({unit})" if unit else criterion
 
 
 def amount(problem: Problem, criterion: str, value: float | Decimal) -> str:
     """A number with its unit. A Decimal is as the user typed it, and keeps every digit."""
     number = show(value) if isinstance(value, Decimal) else aligned([value])[0]
-    return f"{number} {unit_of(problem, criterion)}".rstrip()
+    return f"{number} {problem.assembly.unit_of(criterion)}".rstrip()
 
 
 def aligned(
@@ -58,9 +49,9 @@ def standing(result: Result) -> str:
     return f"not exact: {'cut short, so ' if result.truncated else ''}better plans may exist"
 
 
-def change_list(changes: Sequence[Change]) -> str:
-    """The first few changes, and a count of the rest."""
+def change_list(changes: Sequence[Change], width: int = 55) -> str:
+    """The changes that fit in about `width` letters, and a count of the rest."""
     texts = list(map(str, changes))
-    count = max(1, sum(end <= _CHANGES_WIDTH for end in accumulate(map(len, texts))))
+    count = max(1, sum(end <= width for end in accumulate(map(len, texts))))
     rest = [f"and {len(texts) - count:,} more"] if count < len(texts) else []
     return "; ".join([*texts[:count], *rest])

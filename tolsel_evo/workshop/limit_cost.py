@@ -20,6 +20,7 @@ def cost_of(problem: Problem, criterion: str = "tolerance", **run: Any) -> Resul
 
 def limit_lifted(problem: Problem, criterion: str) -> Problem:
     """The problem whose front answers `cost_of`. Without cost, the first objective is the price."""
+    criterion = problem.assembly.criterion_for(criterion)
     if criterion not in problem.criteria:
         raise unknown("criterion", criterion, problem.criteria, "cost of a limit")
     candidates = ("cost", *problem.objectives, *problem.criteria)

@@ -55,7 +55,7 @@ def test_the_closer_name_wins_and_a_tie_is_an_error(tmp_path):
 
 
 def test_a_qualified_header_is_said(tmp_path):
-    found = read(tmp_path, CLEAN.replace("tolerance", "Tolerance (total)"))
+    found = read(tmp_path, CLEAN.replace("tolerance", "Tolerance (typical)"))
     assert "read as a ± half-width" in found.notes
 
 
@@ -73,3 +73,35 @@ def test_other_columns_are_criteria_only_when_named(tmp_path):
 def test_a_criterion_may_go_by_its_header(tmp_path):
     found = read(tmp_path, CLEAN.replace("time", "Cycle Time"), limits={"cycle time": 9})
     assert found.limits == {"time": 9}
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [("tolerance", "Tolerance (total)"), ("cost", "Cost (€/h)"), ("time", "Time (pcs per hour)")],
+)
+def test_a_header_that_means_something_else_stops_until_it_is_pointed_to(tmp_path, name, header):
+    table = CLEAN.replace(name, header)
+    with pytest.raises(InputError, match=f"--column {name}="):
+        read(tmp_path, table)
+    assert read(tmp_path, table, columns={name: header}).rows == CLEAN_ROWS
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Feature / Dim", "dimension"),
+        ("Machine / cell", "machine"),
+        ("M/C", "machine"),
+        ("C/T (s)", "time"),
+        ("Nom. size", "nominal"),
+        ("Capability ± (mm)", "tolerance"),
+        ("Process / machine", None),
+        ("Cost / batch", None),
+    ],
+)
+def test_shop_floor_headers(header, name):
+    assert usual_name(header) == name
+
+
+def test_a_table_without_tolerances_says_so_if_a_column_is_left_over(tmp_path):
+    assert "no tolerance column" in read(tmp_path, CLEAN.replace("tolerance", "holds")).notes

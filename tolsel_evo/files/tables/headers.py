@@ -24,15 +24,16 @@ _SYNONYMS = {
     "| operation, operation name, op, method, manufacturing method, arbeitsgang"
     "| option, alternative, process id, process no, process number",
     "tolerance": "tol, toler, toleranz, tolerancia, tolleranza, half width, plus minus"
-    "| process tolerance, achievable tolerance, tolerance value, pm | accuracy, precision",
+    "| process tolerance, achievable tolerance, tolerance value, pm"
+    "| accuracy, precision, capability, process capability",
     "cost": "unit cost, piece cost, part cost, process cost, manufacturing cost, mfg cost,"
     "machining cost, production cost, kosten, stückkosten, coût, coste, costo"
     "| price, unit price, piece price, preis, prix, precio | total cost",
     "time": "cycle time, process time, processing time, machining time, production time, run time,"
     "manufacturing time, operation time, unit time, zeit, stückzeit, taktzeit, bearbeitungszeit,"
-    "temps, tiempo, tempo | duration, dauer, cycle, minutes, hours, seconds | total time",
-    "nominal": "nom, nominal size, nominal value, nominal dimension, nominal length, basic size,"
-    "nennmaß | size, basic, length, value",
+    "temps, tiempo, tempo | duration, dauer, cycle, c/t, minutes, hours, seconds | total time",
+    "nominal": "nom, nom size, nom dim, nominal size, nominal value, nominal dimension,"
+    "nominal length, basic size, nennmaß | size, basic, length, value",
     "sensitivity": "sens, sensitivity factor, sensitivity coefficient | coefficient, coeff",
     "direction": "dir, polarity, sign, richtung, vorzeichen | sense",
     "plus": "plus tol, tol plus, plus tolerance, tolerance plus, pos tol, positive tolerance",
@@ -44,7 +45,7 @@ _SYNONYMS = {
     "unit": "uom, einheit, tolerance unit, tol unit",
     "distribution": "dist, distr, distribution type, verteilung",
     "mean_shift": "mean shift factor",
-    "machine": "machine name, machine tool, maschine | work centre, work center, equipment",
+    "machine": "machine name, machine tool, maschine | m/c, work centre, work center, equipment",
     "after": "follows, predecessor, previous process, previous step, preceded by, comes after",
     "curve": "cost curve, curve type",
     "fixed": "fixed cost",
@@ -141,6 +142,11 @@ def usual_name(text: str) -> str | None:
 def _usual(header: Header) -> tuple[str | None, int]:
     whole, short = header.keys
     name, rank = _RANKS.get(whole) or _RANKS.get(short) or (None, 0)
+    if not name and "/" in header.text:
+        # "Feature / Dim" and "Machine / cell" give one column of names two titles.
+        known = sorted(filter(None, (_RANKS.get(key_of(part)) for part in header.text.split("/"))))
+        if known and known[0][0] == known[-1][0] in TEXT_COLUMNS:
+            name, rank = known[0]
     if name and header.unit and whole not in _RANKS:
         # "Cost/h" is a rate, and "Part (kg)" names nothing.
         kinds = () if name in TEXT_COLUMNS else KINDS.get(name)

@@ -16,6 +16,13 @@ from tolsel_evo.model.errors import InputError, unknown, warn
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _PIECE = re.compile(r"\W*\d[\d.:]*(?: ?[^\s\d]{1,3})?")
+_RATE = re.compile(r"(/|\b(per|pro|je) ) ?(h|hr|hour|std|min|minute|s|sec|day|shift)\.?$", re.I)
+_CONTRARY = {
+    "cost": _RATE,
+    "time": _RATE,
+    "tolerance": re.compile(r"^(total|full)\b", re.IGNORECASE),
+}
+"""What a header's brackets can say that makes the column something else."""
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -159,6 +166,12 @@ def _columns(
             )
         if header.aside and name in wanted.names and name not in (*wanted.given, *TEXT_COLUMNS):
             meaning = "a ± half-width" if name == "tolerance" else f"the {name} of one part"
+            if name in _CONTRARY and _CONTRARY[name].search(header.aside):
+                raise InputError(
+                    f'{sheet.place}: column {column_letters(first)} is "{header.text}", and the '
+                    f"{name} must be {meaning}; work that out in a column of its own, or use "
+                    f'--column {name}="{header.text}" to take it as it stands'
+                )
             warn(f'{sheet.place}: "{header.text}" is read as {meaning}, whatever its brackets say')
     return {name: columns[0] for name, columns in heading.matches.items()}
 

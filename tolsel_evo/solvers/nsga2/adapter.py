@@ -1,5 +1,6 @@
 """Any pymoo algorithm as a solver, and any problem as a pymoo problem."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -21,13 +22,18 @@ Config.warnings["not_compiled"] = False  # pymoo prints it to standard output, a
 
 
 class ProcessSelection(PymooProblem):
-    """One integer variable a dimension, and one inequality a limit."""
+    """One integer variable a dimension, and one inequality a limit, or else a penalty."""
 
-    def __init__(self, problem: Problem, score: Callable[[Plans], Scores] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        score: Callable[[Plans], Scores] | None = None,
+        penalised: bool = False,
+    ) -> None:
         super().__init__(
             n_var=len(problem.dimensions),
             n_obj=len(problem.objectives),
-            n_ieq_constr=len(problem.limits),
+            n_ieq_constr=0 if penalised else len(problem.limits),
             xl=0,
             xu=problem.sizes - 1,
             vtype=int,
@@ -42,6 +48,12 @@ class ProcessSelection(PymooProblem):
         out["F"] = scores.objectives
         if self.n_ieq_constr:
             out["G"] = scorer.excess(scores.keys)
+        elif not scores.feasible.all():
+            # Behind every feasible plan, and the further the more a limit is passed.
+            ends = np.array([[each.low, each.high] for each in scorer.criteria]).T
+            low, high = scorer.values(ends)[:, : self.n_obj]
+            beyond = high + np.outer(1 + scores.violation, np.where(high > low, high - low, 1))
+            out["F"] = np.where(scores.feasible[:, None], scores.objectives, beyond)
 
 
 def as_pymoo(problem: Problem) -> PymooProblem:
@@ -57,12 +69,20 @@ class PymooSolver(Solver):
         """A new pymoo algorithm, not yet set up."""
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        algorithm = self.algorithm(problem)
-        algorithm.setup(
-            ProcessSelection(problem, budget.score),
-            termination=NoTermination(),
-            seed=int(rng.integers(2**32)),
-        )
+        seed = int(rng.integers(2**32))
+
+        def set_up(penalised: bool) -> Algorithm:
+            # A copy, as some default operators are shared objects that keep state between runs.
+            algorithm = copy.deepcopy(self.algorithm(problem))
+            wrapped = ProcessSelection(problem, budget.score, penalised)
+            return algorithm.setup(wrapped, termination=NoTermination(), seed=seed)
+
+        try:
+            algorithm = set_up(penalised=False)
+        except AssertionError as error:  # how MOEA/D and its like refuse constraints
+            if "constraint" not in str(error):
+                raise
+            algorithm = set_up(penalised=True)
         # An algorithm ends by itself once it can breed nothing new; the budget cuts the last batch.
         while budget.left and algorithm.has_next():
             algorithm.next()

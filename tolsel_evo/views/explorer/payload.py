@@ -43,7 +43,7 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
         "totals": packed(np.array([t[rows] for t in saved.totals.values()], "<f8").tobytes()),
         "planBytes": width,
         "plans": packed(saved.plans[rows].T.astype(f"<u{width}").tobytes()),
-        "slices": _slices(header.objectives, name),
+        "slices": _slices(header.objectives, name.partition(" (")[0]),
         "overlays": [_overlay(label, each, saved) for label, each in overlays.items()],
     }
 

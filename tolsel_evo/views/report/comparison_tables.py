@@ -7,6 +7,7 @@ from tolsel_evo.lab.comparison import BETTER, WORSE, Duel
 from tolsel_evo.lab.indicators import INDICATORS, MAXIMISED
 from tolsel_evo.lab.measures import ProblemResults, Sample
 from tolsel_evo.lab.statistics import ALPHA
+from tolsel_evo.views.report.setup_tables import budget_text
 from tolsel_evo.views.report.study import OVERALL, Study, points_found
 from tolsel_evo.views.report.table import (
     ABSENT,
@@ -14,13 +15,13 @@ from tolsel_evo.views.report.table import (
     TITLES,
     Cell,
     Table,
-    counted,
     listed,
     problem_cell,
     reference_note,
     small_text,
     value_text,
 )
+from tolsel_evo.workshop.front_words import counted
 
 _TONES = ((1, "whole"), (0.999, "near"), (0.99, "close"), (0.9, "fair"))
 
@@ -80,13 +81,13 @@ def matrix_table(study: Study, name: str) -> Table:
             cells[label] = replace(cells[label], text=f"{cells[label].text} *")
         rows.append([problem_cell(each), *(cells.get(label, ABSENT) for label in study.solvers)])
     cut = any(sample.truncated for each in study.solved for sample in each.samples.values())
-    best = "" if name not in INDICATORS else f" {int(name in MAXIMISED)} is best."
+    best = f" {int(name in MAXIMISED)} is best; a row's best is bold." * (name in INDICATORS)
     spread = ", with the interquartile range in brackets" if name in INDICATORS else ""
     return Table(
         f"{OVERALL}-{name.replace('_', '-')}",
         f"{TITLES[name][0].upper()}{TITLES[name][1:]} by problem",
         f"Medians over seeds{spread}.{best}{CUT_SHORT if cut else ''} "
-        + reference_note(study.solved),
+        f"{_budget_note(study)} {reference_note(study.solved)}",
         ["problem", *study.solvers],
         rows,
     )
@@ -118,7 +119,8 @@ def ranking_table(study: Study) -> Table:
         f"{OVERALL}-ranking",
         f"Solvers over {counted(len(study.solved), 'problem')}",
         "Each problem counts by its median over seeds. Ranks (1 is best) and ratios are of "
-        f"hypervolume.{_friedman_note(study)}{cut} {reference_note(study.solved)}",
+        f"hypervolume; evaluations and seconds are medians over problems."
+        f"{_friedman_note(study)}{cut} {reference_note(study.solved)}",
         [*headers, "evaluations", "seconds"],
         rows,
     )
@@ -144,6 +146,20 @@ def wins_table(study: Study) -> Table:
         ["solver", *study.solvers],
         [[a, *(cell(a, b) for b in study.solvers)] for a in study.solvers],
     )
+
+
+def _budget_note(study: Study) -> str:
+    """On what terms the solvers ran, since a deterministic one may spend far more than the rest."""
+    terms: dict[str, list[str]] = {}
+    for solver in (each for each in study.experiment.solvers if each.label in study.solvers):
+        words = f"{counted(solver.seeds, 'seed')} of {budget_text(solver)}"
+        if not solver.stochastic:
+            words = f"one run of {budget_text(solver)}"
+        if not (solver.evaluations or solver.seconds):
+            words = "one run without a budget"
+        terms.setdefault(words, []).append(solver.label)
+    parts = (f"{words} for {listed(labels)}" for words, labels in terms.items())
+    return f"Runs: {'; '.join(parts)}."
 
 
 def _friedman_note(study: Study) -> str:

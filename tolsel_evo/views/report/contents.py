@@ -27,7 +27,8 @@ from tolsel_evo.views.report.published_tables import (
 from tolsel_evo.views.report.setup_tables import problems_table, solvers_table, unfinished_table
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import series_table, slices_table, with_slices
-from tolsel_evo.views.report.table import Table, counted, listed
+from tolsel_evo.views.report.table import Table, listed
+from tolsel_evo.workshop.front_words import counted
 
 _MOST_NOTES = 6
 

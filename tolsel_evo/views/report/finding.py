@@ -9,7 +9,8 @@ from tolsel_evo.model.numbers import show
 from tolsel_evo.views.report.published_tables import EFFICIENT, UNPRINTED, verdicts, with_published
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import ENOUGH, enough_up_to, with_slices
-from tolsel_evo.views.report.table import counted, listed, small_text, value_text
+from tolsel_evo.views.report.table import listed, small_text, value_text
+from tolsel_evo.workshop.front_words import counted
 
 
 def finding(study: Study) -> list[str]:
@@ -18,7 +19,11 @@ def finding(study: Study) -> list[str]:
         return ["There is nothing to compare: no run gave a feasible plan.", *_caveats(study)]
     ranking = study.ranking
     if ranking is None:
-        compared = [f"{label} {_standing(study, label)}." for label in study.solvers]
+        compared = [
+            f"On {listed(each.problem.label for each, _ in study.samples(label))}, "
+            f"{label} {_standing(study, label)}."
+            for label in study.solvers
+        ]
     else:
         best = ranking.friedman.mean_ranks.count(ranking.friedman.mean_ranks[0])
         leaders, others = ranking.solvers[:best], ranking.solvers[best:]
@@ -101,10 +106,8 @@ def _confidence(study: Study, ranking: Ranking, leaders: list[str], others: list
     if len(leaders) == 1:
         sentences.append(_record(study, leaders[0], others[0]))
     if undecided := sum(duel.verdict == TOO_FEW for duel in duels):
-        sentences.append(
-            f"In {undecided:,} of {counted(len(duels), 'pairwise comparison')} there were too few "
-            "seeds for any test to show a difference; add seeds to settle them."
-        )
+        which = f" in {undecided:,} of {len(duels):,} pairwise comparisons" * (len(duels) > 1)
+        sentences.append(f"There were too few seeds for any test to show a difference{which}.")
     return " ".join(sentences)
 
 
@@ -117,7 +120,8 @@ def _record(study: Study, leader: str, second: str) -> str:
         if {duel.first, duel.second} == {leader, second} and duel.verdict in (BETTER, WORSE)
     )
     if not tally:
-        return f"No single problem shows a clear difference between {leader} and {second}."
+        opening = "No single problem shows a" if len(study.solved) > 1 else "There is no"
+        return f"{opening} clear difference between {leader} and {second}."
     if len(study.solved) == 1:
         return f"{leader} is clearly {'better' if tally[True] else 'worse'} than {second}."
     return (
@@ -167,14 +171,14 @@ def _series(study: Study, name: str) -> str:
     for label in study.solvers:
         if any(label in each.samples for each in series):
             groups.setdefault(enough_up_to(series, label) or 0, []).append(label)
-    reach = {0: "not even on the smallest", sizes[-1]: "throughout"}
+    reach = {0: "not on the smallest", sizes[-1]: "at every size"}
     parts = [
-        f"{reach.get(size, f'up to {size:,} dimensions')} for {listed(labels)}"
+        f"{listed(labels)}: {reach.get(size, f'up to {size:,} dimensions')}"
         for size, labels in sorted(groups.items(), reverse=True)
     ]
     return (
-        f"On the {name} problems, of {sizes[0]:,} to {sizes[-1]:,} dimensions, {ENOUGH:.0%} of the "
-        f"hypervolume is reached {'; '.join(parts)}."
+        f"On the {name} problems, of {sizes[0]:,} to {sizes[-1]:,} dimensions, how far does "
+        f"each solver keep {ENOUGH:.0%} of the hypervolume? {'; '.join(parts)}."
     )
 
 

@@ -78,7 +78,7 @@ def latex_table(table: Table) -> str:
         lines = [opening, *heads, *body, r"\end{longtable}}"]
     else:
         lines = [
-            r"\begin{table}[htbp]\centering\small",
+            r"\begin{table}[htbp]\centering\small\hyphenpenalty=10000",
             caption,
             r"\medskip\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{_columns(table)}}}",

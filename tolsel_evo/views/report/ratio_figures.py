@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _MOMENTS = 60
 _LEAST_SECONDS = 1e-5
 _MOST_DOTS = 60
+_MOST_TICKS = 6
 
 
 def draw_progress(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
@@ -102,6 +103,8 @@ def draw_series(drawn: "Figure", series: list[ProblemResults], looks: Looks) -> 
             log_axis(axes.yaxis, name)
     for axes in grid:
         log_axis(axes.xaxis, "dimensions")
+        if len(sizes := {each.problem.dimensions for each in series}) <= _MOST_TICKS:
+            axes.set_xticks(sorted(sizes))
     legend(drawn, handles)
 
 

@@ -8,7 +8,8 @@ from tolsel_evo.lab.record import Record
 from tolsel_evo.lab.runner import is_settled
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.report.study import OVERALL, Study
-from tolsel_evo.views.report.table import ABSENT, Table, counted, listed, reference_note
+from tolsel_evo.views.report.table import ABSENT, Table, listed, reference_note
+from tolsel_evo.workshop.front_words import counted
 
 
 def problems_table(study: Study) -> Table:
@@ -34,7 +35,7 @@ def solvers_table(experiment: Experiment) -> Table:
         [
             solver.label,
             f"{solver.name}, revision {solver.revision}",
-            _budget(solver),
+            budget_text(solver),
             f"0 to {solver.seeds - 1}" if solver.stochastic else "deterministic",
             ", ".join(f"{k}={option_text(v)}" for k, v in solver.options.items()) or ABSENT,
         ]
@@ -80,7 +81,7 @@ def work_table(experiment: Experiment, records: Mapping[str, Record], tasks: int
         for solver in experiment.solvers:
             refusal = solver.refusals.get(problem.label)
             names = [run.name for run in runs_of(problem, solver)]
-            batches[solver.label] = names, f"skipped: {refusal}" if refusal else _budget(solver)
+            batches[solver.label] = names, f"skipped: {refusal}" if refusal else budget_text(solver)
         for label, (names, budget) in batches.items():
             stored = sum(is_settled(records.get(name)) for name in names)
             counts = (len(names), stored, len(names) - stored)
@@ -98,7 +99,7 @@ def work_table(experiment: Experiment, records: Mapping[str, Record], tasks: int
     )
 
 
-def _budget(solver: SolverEntry) -> str:
+def budget_text(solver: SolverEntry) -> str:
     parts = [counted(solver.evaluations, "evaluation")] if solver.evaluations else []
     parts += [f"{show(solver.seconds)} s"] if solver.seconds else []
     return " or ".join(parts) or "to its end"

@@ -80,10 +80,6 @@ def small_text(value: float) -> str:
     return f"{value:.1e}".replace("e-0", "e-") if 0 < abs(value) < 1e-4 else show(value, 2)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
 def listed(names: Iterable[str], most: int = 6) -> str:
     """`a, b and c`, shortened if it is long."""
     items = list(names)

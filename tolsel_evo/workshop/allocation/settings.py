@@ -102,7 +102,7 @@ def at_tightest(assembly: Assembly) -> Assembly:
 
 def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
     """Refuse a limit below the tightest that its stack can reach, and name what holds it up."""
-    tight = at_tightest(assembly)
+    tight, unit = at_tightest(assembly), f" {assembly.unit_of('tolerance')}".rstrip()
     for stack, limit in limited_stacks(assembly, limits):
         criterion = stack_criterion(tight, stack)
         if criterion.low <= criterion.bound(limit) or not criterion.monotone:
@@ -120,8 +120,8 @@ def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
         ]
         tightest = show(score_alone(stack_criterion(chosen, stack))[0], _DIGITS)
         opening = (
-            f'no allocation exists: the limit on stack "{stack.name}" is {show(limit)}, '
-            f"and the tightest that can be reached is {tightest}"
+            f'no allocation exists: the limit on stack "{stack.name}" is {show(limit)}{unit}, '
+            f"and the tightest that can be reached is {tightest}{unit}"
         )
         cure = "Loosen the limit with --limit, or add a tighter process."
         raise InfeasibleError("\n  ".join([opening, *causes]) + f"\n{cure}")

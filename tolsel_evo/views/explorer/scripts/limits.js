@@ -50,7 +50,7 @@ function limitControl(criterion, state) {
   const box = el("input", {
     type: "number",
     step: "any",
-    placeholder: "no limit",
+    placeholder: criterion.limit === null ? "no limit" : spelt(criterion.limit, 15),
     "aria-label": `Limit on ${name}`,
     oninput: () => state.setLimit(criterion, box.value === "" ? null : box.valueAsNumber),
   });

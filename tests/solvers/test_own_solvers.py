@@ -1,0 +1,88 @@
+"""Solvers that users bring: ported code, and pymoo's algorithms."""
+
+import random
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.spea2 import SPEA2
+from pymoo.util.ref_dirs import get_reference_directions
+
+import tolsel_evo as ts
+from tests.oracle import points_of
+from tolsel_evo.solvers.nsga2.adapter import ProcessSelection
+from tolsel_evo.solvers.registry import make_solver
+
+
+class Spea2(ts.PymooSolver):
+    def algorithm(self, problem):
+        return SPEA2(pop_size=20)
+
+
+class Moead(ts.PymooSolver):
+    def algorithm(self, problem):
+        return MOEAD(get_reference_directions("das-dennis", 2, n_partitions=12), n_neighbors=5)
+
+
+class Ported(ts.Solver):
+    def solve(self, problem, budget, rng):
+        while budget.left:
+            budget.score([np.random.randint(problem.sizes)])  # noqa: NPY002
+            budget.score([[random.randrange(size) for size in problem.sizes]])
+        return budget.result()
+
+
+def test_an_algorithm_carries_nothing_over_from_an_earlier_run():
+    # SPEA2's default survival is one object, which remembers the scale of what it has seen.
+    def run(name, model):
+        return points_of(ts.solve(ts.load(name, model=model), Spea2(), evaluations=200))
+
+    first = run("lee-h", 2)
+    run("lee-a", "all")
+    assert run("lee-h", 2) == first
+
+
+def test_an_algorithm_without_constraints_takes_a_problem_with_a_limit():
+    problem = ts.load("lee-b", model=1)
+    found = ts.solve(problem, Moead(), evaluations=300).front
+    assert ts.hypervolume_ratio(found, ts.solve(problem, "exact").front) > 0.8
+
+
+def test_a_penalised_plan_is_behind_every_feasible_one():
+    problem = ts.load("lee-b", model=1)
+    plans = np.array(list(np.ndindex(*problem.sizes)))
+    values = ProcessSelection(problem, penalised=True).evaluate(plans)
+    feasible = problem.totals(plans)["tolerance"] <= float(problem.limits["tolerance"])
+    assert (values[~feasible].min(axis=0) > values[feasible].max(axis=0)).all()
+
+
+def test_global_generators_follow_the_seed_and_are_put_back():
+    def run(seed):
+        return points_of(ts.solve(ts.load("lee-h"), Ported(), seed=seed, evaluations=20))
+
+    first = run(1)
+    random.random()
+    np.random.random()  # noqa: NPY002
+    before = random.getstate()
+    assert first == run(1) != run(2)
+    assert random.getstate() == before
+
+
+@pytest.mark.parametrize(
+    ("body", "cure"),
+    [
+        ("class Options:\n        rate: float = 0.1", "put @dataclass"),
+        ("def __init__(self):\n        pass", r"super\(\).__init__"),
+        ("pass", "scored no plan"),
+    ],
+    ids=["plain_options", "own_init", "idle"],
+)
+def test_slips_are_named(tmp_path, monkeypatch, request, body, cure):
+    module = f"slip_{request.node.callspec.id}"
+    (tmp_path / f"{module}.py").write_text(
+        f"import tolsel_evo as ts\nclass Mine(ts.Solver):\n    {body}\n"
+        "    def solve(self, problem, budget, rng):\n        return budget.result()\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ts.InputError, match=cure):
+        ts.solve(ts.load("lee-a"), make_solver(f"{module}:Mine"))

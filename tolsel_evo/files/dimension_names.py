@@ -1,0 +1,90 @@
+"""Each row's dimension, with notes on names that are valid but are more likely slips."""
+
+import re
+from collections import Counter
+
+from tolsel_evo.files.tables.sheet import listed
+from tolsel_evo.files.tables.table import Table
+from tolsel_evo.model.errors import InputError, warn
+
+_OWNERS = ("part", "partname", "component", "componentname", "teil", "bauteil")
+_COUNTERS = ("item", "items", "id")
+_SIZE = re.compile(r"[-+]?\d*[.,]?\d+")
+
+
+def read_dimension_names(table: Table, pointed_to: bool) -> list[str]:
+    """`pointed_to`: the user named the column, so it is taken as it stands."""
+    names = table.texts("dimension", fill_down=True)
+    if not pointed_to:
+        _check_not_row_numbers(table, names)
+    for column, header in table.spare().items():
+        if header.keys[1] in _OWNERS:
+            return _by_owner(table, names, column, not pointed_to)
+    return names
+
+
+def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
+    """`dimensions` has each row's name."""
+    _tell_lone_gap(table, dimensions)
+    first: dict[str, str] = {}
+    pairs = [
+        f'"{other}" and "{name}"'
+        for name in dict.fromkeys(dimensions)
+        if (other := first.setdefault("".join(name.casefold().split()).lstrip("#"), name)) != name
+    ]
+    if pairs:
+        warn(f"{table.place}: {listed(pairs)} are read as different dimensions")
+    are_sizes = all(map(_SIZE.fullmatch, dimensions)) and not all(map(str.isdecimal, dimensions))
+    if are_sizes and "nominal" not in table and table.spare():
+        cure = "if these are sizes, point to them and to the names with --column"
+        table.note(0, "dimension", f"it is read as a name; {cure} nominal=... dimension=...")
+
+
+def _tell_lone_gap(table: Table, dimensions: list[str]) -> None:
+    """An empty cell continues the dimension above, but is odd where other rows repeat theirs."""
+    cells = table.cells("dimension")
+    filled = [cell for cell in cells if cell]
+    if len(set(filled)) < len(filled) < len(cells):
+        at = cells.index("")
+        message = f'such a cell is read as the one above, here "{dimensions[at]}"'
+        table.note(at, "dimension", message)
+
+
+def _check_not_row_numbers(table: Table, names: list[str]) -> None:
+    """An "Item" column that counts the rows would turn choices into a chain of dimensions."""
+    counts_rows = all(map(str.isdecimal, names)) and len(set(names)) == len(names)
+    header = table.header("dimension")
+    if not (counts_rows and header.keys[1] in _COUNTERS and "process" in table):
+        return
+    for column, other in table.spare().items():
+        cells = [row.cells.get(column, "") for row in table.rows]
+        words = {cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)}
+        if column < table.columns["process"] and 0 < len(words) < len(cells):
+            raise InputError(
+                f'{table.place}: "{header.text}" only counts the rows, so "{other.text}" may name '
+                f'the dimensions; choose one, as in --column dimension="{other.text}"'
+            )
+
+
+def _by_owner(table: Table, names: list[str], column: int, may_split: bool) -> list[str]:
+    """The hub's length and the shaft's length are two dimensions, though both are "length".
+
+    A part that stands on one row only may instead be a choice, such as one maker's bearing.
+    """
+    owner = ""
+    owners = [owner := str(row.cells.get(column, owner)) for row in table.rows]
+    rows, shared = Counter(owners), dict[str, dict[str, int]]()
+    for at, (name, owner) in enumerate(zip(names, owners, strict=True)):
+        if owner:
+            shared.setdefault(name, {}).setdefault(owner, at)
+    split = set()
+    for name, firsts in shared.items():
+        if len(firsts) > 1:
+            (first, _), (second, at), *_ = firsts.items()
+            if may_split and any(rows[owner] > 1 for owner in firsts):
+                split.add(name)
+                reading = f'they are read as the dimensions "{first} {name}" and "{second} {name}"'
+            else:
+                reading = "it is read as one dimension; rename one if they are two"
+            table.note(at, "dimension", f'"{first}" and "{second}" share it, and {reading}')
+    return [f"{o} {n}".strip() if n in split else n for n, o in zip(names, owners, strict=True)]
