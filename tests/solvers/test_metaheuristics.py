@@ -20,7 +20,7 @@ from tolsel_evo.solvers.search.machines import switched
 from tolsel_evo.solvers.search.options import SearchOptions
 
 BOTH = pytest.mark.parametrize("name", ["nsga2", "annealing"])
-SWITCHES = ["guided", "seeding", "reduced_cost", "pairs", "repair", "machines", "gaps"]
+SWITCHES = ["guided", "seeding", "reduced_cost", "pairs", "repair", "machines", "gaps", "niches"]
 
 
 @BOTH
@@ -104,11 +104,25 @@ def test_a_machine_move_changes_the_machines_in_use():
     search = state.Search(
         Budget(problem, evaluations=9000), SearchOptions(), np.random.default_rng(0)
     )
-    parents = search.at_gaps(100)
+    parents = search.at_gaps(100, 0)
     draft = Draft(problem.scorer, parents)
     search.mutate(draft, np.arange(100), parents.keys, np.ones(100, dtype=bool))
     users = state.Table(problem.scorer).users
     assert ((users(draft.sums) > 0) != (users(parents.sums) > 0)).any(axis=1).mean() > 0.8
+
+
+def test_niches_keep_sets_of_machines_that_the_front_has_lost():
+    problem = generate(30, "coupled")
+    budget = Budget(problem, evaluations=9000)
+    search = state.Search(budget, SearchOptions(), np.random.default_rng(0))
+    users = state.Table(problem.scorer).users
+
+    def sets(batch):
+        return set(map(tuple, users(batch.sums) > 0))
+
+    on_front = sets(budget.archive.members())
+    assert sets(search.at_gaps(200, 0)) <= on_front
+    assert on_front < sets(search.at_gaps(2000, 1)) <= sets(search.seeds)
 
 
 def test_a_switch_closes_one_machine_or_opens_one_or_both():

@@ -9,6 +9,8 @@ from tolsel_evo.model.numbers import Bools, Floats, Ints
 from tolsel_evo.solvers.search.batch import Batch, Draft
 from tolsel_evo.solvers.search.state import Search
 
+_NICHE_SHARE = 0.5
+
 
 class Energy(base.Fitness):
     """One number, minimised. A subclass, because `creator.create` would rebind a global."""
@@ -41,7 +43,7 @@ def first_population(search: Search, count: int) -> list[Individual]:
 
 def retarget(search: Search, population: list[Individual]) -> list[Individual]:
     """Move the chains, and so their weights, to the gaps in the front."""
-    batch = search.at_gaps(len(population))
+    batch = search.at_gaps(len(population), _NICHE_SHARE)
     return population if batch is None else individuals(search, batch)
 
 

@@ -14,23 +14,21 @@ from tolsel_evo.solvers.search.state import Search
 _ARRAYS = ("X", "sums", "keys")
 _MATES = 8
 _FROM_GAPS = 0.6
-_SWITCHING_SHARE = 0.08
-_LIVES_AFTER_SWITCH = 6
-_LIVES_IN_REPAIR = 1
+_NICHE_SHARE = 0.9
+_SWITCHING_SHARE = 0.15
 
 
 class ProcessMating(InfillCriterion):
     """Offspring by uniform crossover or by mutation, none of them ever scored before.
 
-    A child that has just changed machines, or that breaks a limit, would die at once in NSGA-II's
-    survival. Such a child is *nursed*: it gets a few more generations of mutation first.
+    A child that breaks a limit would die at once in NSGA-II's survival. With `repair` it is
+    *nursed*: it is a parent in the next generation all the same.
     """
 
     def __init__(self, search: Search, crossover: float, repair: bool) -> None:
         super().__init__()
         self._search, self._crossover, self._repair = search, crossover, repair
         self._nursed = search.seeds.take(np.arange(0))
-        self._lives = np.zeros(0, dtype=np.int64)
 
     def do(self, problem: Any, pop: Population, n_offsprings: int, **_: Any) -> Population:
         members, standing = self._unpack(pop)
@@ -41,8 +39,7 @@ class ProcessMating(InfillCriterion):
         return population_of(self._search.scorer, children)
 
     def _breed(self, members: Batch, standing: Ints, n_offsprings: int) -> Batch:
-        search, rng = self._search, self._search.rng
-        nursed, lives = self._nursed, self._lives
+        search, rng, nursed = self._search, self._search.rng, self._nursed
         crossed = round((n_offsprings - len(nursed)) * self._crossover)
         mutants = self._mutation_parents(members, standing, n_offsprings - len(nursed) - crossed)
         mothers = members.take(self._tournament(standing, crossed))
@@ -57,11 +54,9 @@ class ProcessMating(InfillCriterion):
 
         rows = search.unseen(draft)
         children = search.evaluate(draft, rows)
-        left = np.zeros(len(parents), dtype=np.int64)
         if self._repair:
-            left[rows[(children.keys > search.scorer.bounds).any(axis=1)]] = _LIVES_IN_REPAIR
-        left[switching], left[: len(nursed)] = _LIVES_AFTER_SWITCH, lives - 1
-        self._nurse(parents, children, rows, left, n_offsprings // 2)
+            broken = (children.keys > search.scorer.bounds).any(axis=1) & (rows >= len(nursed))
+            self._nursed = children.take(np.flatnonzero(broken)[: n_offsprings // 2])
         return children
 
     def _unpack(self, pop: Population) -> tuple[Batch, Ints]:
@@ -77,7 +72,7 @@ class ProcessMating(InfillCriterion):
         return np.where(standing[first] < standing[second], first, second)
 
     def _mutation_parents(self, members: Batch, standing: Ints, count: int) -> Batch:
-        from_gaps = self._search.at_gaps(round(count * _FROM_GAPS))
+        from_gaps = self._search.at_gaps(round(count * _FROM_GAPS), _NICHE_SHARE)
         winners = members.take(self._tournament(standing, count - len(from_gaps or ())))
         return Batch.join(winners, from_gaps) if from_gaps else winners
 
@@ -91,16 +86,3 @@ class ProcessMating(InfillCriterion):
         nearest = np.where(distance > 0, distance, np.inf).argmin(axis=1)
         fathers = members.plans[suitors[np.arange(len(mothers)), nearest]]
         return np.where(rng.random(fathers.shape) < 0.5, mothers.plans, fathers)
-
-    def _nurse(self, parents: Batch, children: Batch, rows: Ints, lives: Ints, most: int) -> None:
-        """Carry on from each child with lives left, or from its nursed parent if that is better."""
-        energy = self._search.compass.energy
-        worse = (energy(children) > energy(parents)[rows]) & (rows < len(self._nursed))
-        source = np.arange(len(parents))
-        source[rows[~worse]] = len(parents) + np.flatnonzero(~worse)
-        living = np.flatnonzero(lives > 0)
-        living = living[np.argsort(-lives[living], kind="stable")][:most]
-        self._nursed, self._lives = (
-            Batch.join(parents, children).take(source[living]),
-            lives[living],
-        )

@@ -48,6 +48,10 @@ class Compass:
         terms = self.weights[at] * batch.keys + self._penalties[at] * over
         return (terms / self._scale).sum(axis=1)
 
+    def lag(self, batch: Batch) -> Floats:
+        """(count,): each plan's energy over the best that `facing` has seen in its direction."""
+        return self.energy(batch) - np.nan_to_num(self._best[batch.directions], posinf=0)
+
     def facing(self, keys: Ints, rng: np.random.Generator) -> Ints:
         """(count,): the direction in which each plan comes nearest to the best so far."""
         count = self._scorer.objectives

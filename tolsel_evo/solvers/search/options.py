@@ -14,3 +14,4 @@ class SearchOptions:
     repair: bool = option(True, "steer a plan that breaks a limit back inside it")
     machines: bool = option(True, "open or close a whole machine in one move")
     gaps: bool = option(True, "go back to the archive's plans beside gaps in the front")
+    niches: bool = option(True, "with gaps and machines, also to each set of machines' best plans")

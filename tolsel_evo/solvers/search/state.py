@@ -10,6 +10,7 @@ from tolsel_evo.solvers.search.compass import Compass, weight_grid
 from tolsel_evo.solvers.search.gaps import Gaps
 from tolsel_evo.solvers.search.machines import switch_machines
 from tolsel_evo.solvers.search.moves import GuidedMoves
+from tolsel_evo.solvers.search.niches import Niches
 from tolsel_evo.solvers.search.options import SearchOptions
 from tolsel_evo.solvers.search.seeding import Relaxation, score_unseen, seeding_rounds
 from tolsel_evo.solvers.search.table import Table
@@ -41,6 +42,9 @@ class Search:
         self.compass = Compass(scorer, weights, prices, scale)
         self.compass.facing(self.seeds.keys, rng)
         self._gaps = Gaps(budget, self.compass) if options.gaps else None
+        self._niches = None
+        if self.switches_machines and options.gaps and options.niches:
+            self._niches = Niches(self._table, self.compass, self.seeds, rng)
         self._moves = None
         if options.guided:
             self._moves = GuidedMoves(scorer, self._table, self.compass, self._memory, options, rng)
@@ -49,9 +53,15 @@ class Search:
     def running(self) -> bool:
         return bool(self._budget.left) and not self._memory.complete
 
-    def at_gaps(self, count: int) -> Batch | None:
-        """Parents from the archive; None where that is switched off or nothing is feasible yet."""
-        return self._gaps.draw(count, self.rng) if self._gaps else None
+    def at_gaps(self, count: int, niche_share: float) -> Batch | None:
+        """Parents from the archive, and with set-ups a share from the niches."""
+        if self._gaps is None:
+            return None
+        if self._niches is None:
+            return self._gaps.draw(count, self.rng)
+        drawn = self._gaps.draw(count - round(count * niche_share), self.rng)
+        apart = self._niches.draw(count - len(drawn or ()), self.rng)
+        return Batch.join(drawn, apart) if drawn else apart
 
     def mutate(self, draft: Draft, rows: Ints, keys: Ints, switching: Bools) -> None:
         """Change these rows. `keys` are their parents', and `switching` asks for a machine move."""
@@ -85,7 +95,10 @@ class Search:
     def evaluate(self, draft: Draft, rows: Ints) -> Batch:
         plans, sums = draft.plans[rows], draft.sums[rows]
         keys = self._budget.score_changed(plans, sums).keys
-        return Batch(plans, sums, keys, draft.directions[rows])
+        batch = Batch(plans, sums, keys, draft.directions[rows])
+        if self._niches:
+            self._niches.add(batch)
+        return batch
 
     def _random_plans(self, count: int) -> Ints:
         return self.rng.integers(self.scorer.sizes, size=(count, len(self.scorer.sizes)))
