@@ -1,5 +1,7 @@
 """Sequential quadratic programming, for any number of stacks."""
 
+import warnings
+
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
@@ -36,17 +38,20 @@ def _from(curves: Curves, start: Floats) -> Floats:
     def use_slopes(x: Floats) -> Floats:
         return curves.use(within(x)) * curves.exponents / within(x) * scale
 
-    solved = minimize(
-        lambda x: curves.variable_cost(within(x)).sum() / total,
-        start / scale,
-        jac=lambda x: curves.slope(within(x)) * scale / total,
-        method="SLSQP",
-        bounds=Bounds(np.maximum(curves.low, start / 1000) / scale, curves.high / scale),
-        constraints={
-            "type": "ineq",
-            "fun": lambda x: FULL - curves.use(within(x)).sum(axis=1),
-            "jac": lambda x: -use_slopes(x),
-        },
-        options={"maxiter": 300, "ftol": 1e-14},
-    )
+    with warnings.catch_warnings():
+        # SciPy 1.15's SLSQP oversteps a bound by a rounding error, clips it and says so.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        solved = minimize(
+            lambda x: curves.variable_cost(within(x)).sum() / total,
+            start / scale,
+            jac=lambda x: curves.slope(within(x)) * scale / total,
+            method="SLSQP",
+            bounds=Bounds(np.maximum(curves.low, start / 1000) / scale, curves.high / scale),
+            constraints={
+                "type": "ineq",
+                "fun": lambda x: FULL - curves.use(within(x)).sum(axis=1),
+                "jac": lambda x: -use_slopes(x),
+            },
+            options={"maxiter": 300, "ftol": 1e-14},
+        )
     return curves.shrunk(within(solved.x))
