@@ -16,7 +16,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +52,7 @@ RACES = [  # problem, peer, how many times faster `exact` must be
     ("cell-40", "CP-SAT", None),
 ]
 MOST_MEBIBYTES, MOST_SECONDS = 2048, 60
+SHORT_SECONDS, REPEATS = 5, 5
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,15 @@ def measure(
     """In a process of its own, so that the peak memory is this run's."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, source, method, epsilon).result()
+
+
+def median_run(path: Path, method: str = "exact") -> Measure:
+    """A short run is noisy, so it is repeated. Any repeat with another front makes it wrong."""
+    runs = [measure(path, method)]
+    if runs[0].seconds < SHORT_SECONDS:
+        runs += [measure(path, method) for _ in range(REPEATS - 1)]
+    middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    return replace(middle, right=all(run.right and run.digest == middle.digest for run in runs))
 
 
 def _measure(source: Path | tuple[Generated, int], method: str, epsilon: float) -> Measure:
@@ -159,11 +169,11 @@ def races(_: Sequence[Path]) -> Iterator[Sequence[object]]:
     )
     for name, method, target in RACES:
         path = ROOT / "configs" / "problems" / "benchmarks" / f"{name}.toml"
-        ours, peer = measure(path), measure(path, method)
+        ours, peer = median_run(path), median_run(path, method)
         ratio = peer.seconds / ours.seconds
         yield (
             *(name, f"{ours.points:,}", f"{ours.seconds:.3g}", f"{ours.mebibytes:.0f}"),
-            *(method, f"{peer.seconds:.3g}", f"{ratio:,.0f}", target or ""),
+            *(method, f"{peer.seconds:.3g}", f"{int(ratio):,}", target or ""),
             _verdict(
                 ours.right and ours.digest == peer.digest,
                 ratio >= (target or 0) and not ours.mebibytes > MOST_MEBIBYTES,

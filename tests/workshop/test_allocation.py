@@ -118,6 +118,7 @@ def brute_cost(assembly, limits):
 
 @pytest.mark.parametrize("coupled", [False, True])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # from brute_cost
 def test_the_choice_of_processes_agrees_with_brute_force(seed, coupled):
     assembly, limits = drawn(seed, coupled)
     best = brute_cost(assembly, limits)

@@ -81,7 +81,7 @@ def matrix_table(study: Study, name: str) -> Table:
             cells[label] = replace(cells[label], text=f"{cells[label].text} *")
         rows.append([problem_cell(each), *(cells.get(label, ABSENT) for label in study.solvers)])
     cut = any(sample.truncated for each in study.solved for sample in each.samples.values())
-    best = f" {int(name in MAXIMISED)} is best; a row's best is bold." * (name in INDICATORS)
+    best = f" {int(name in MAXIMISED)} is best." * (name in INDICATORS)
     spread = ", with the interquartile range in brackets" if name in INDICATORS else ""
     return Table(
         f"{OVERALL}-{name.replace('_', '-')}",

@@ -65,9 +65,8 @@ def document(tables: Iterable[Table]) -> str:
 
 def latex_table(table: Table) -> str:
     """A float that shrinks to the line's width, or a longtable if it needs several pages."""
-    caption = (
-        rf"\caption{{{escaped(table.title)}. {escaped(table.note)}}}\label{{tab:{table.name}}}"
-    )
+    note = table.note + " Bold marks the best." * any(c.best for row in table.cells for c in row)
+    caption = rf"\caption{{{escaped(table.title)}. {escaped(note)}}}\label{{tab:{table.name}}}"
     header = [r"\toprule", _row(Cell(each) for each in table.headers), r"\midrule"]
     body = [*map(_row, table.cells), r"\bottomrule"]
     if len(table.rows) > _LONGEST_FLOAT:
