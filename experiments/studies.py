@@ -1,6 +1,6 @@
 """Runs the three studies of configs/, and rewrites their results in docs/.
 
-`python experiments/studies.py` runs them all afresh, in about 15 minutes on two cores. Name some
+`python experiments/studies.py` runs them all afresh, in about ten minutes on two cores. Name some
 to run only those. `--keep DIR` keeps their folders there, and reuses the runs that those hold.
 """
 

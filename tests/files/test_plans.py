@@ -1,10 +1,11 @@
 import pytest
 
 from tests.hostile import hostile_problem
-from tests.oracle import table_problem
+from tests.oracle import DATA, table_problem
 from tolsel_evo.files.plans import read_plan
 from tolsel_evo.files.results import save_result
 from tolsel_evo.model.errors import InputError
+from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.run import solve
 from tolsel_evo.workshop.choosing import pick
 
@@ -65,3 +66,9 @@ def test_a_file_without_one_plan_of_this_problem_is_refused(tmp_path, name, text
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         read_plan(tmp_path / name, TWO.assembly)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_plan_of_format_1_still_opens(suffix):
+    saved = DATA / "plans" / f"format-1.{suffix}"
+    assert read_plan(saved, load("lee-b").assembly) == list("112122")

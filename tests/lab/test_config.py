@@ -1,7 +1,7 @@
 import pytest
 
 from tests.labs import SOLVER, TABLE, config, own_solver
-from tests.oracle import ROOT
+from tests.oracle import DATA, ROOT
 from tolsel_evo.lab.config import read_config
 from tolsel_evo.model.errors import InputError
 
@@ -201,3 +201,15 @@ def test_a_name_follows_a_solvers_source_and_what_that_imports(tmp_path):
     own_solver(tmp_path, "UNRELATED = 1\n")
     assert run_names(tmp_path, solvers=[f'name = "{name}"']) == seen[-1]
     assert len(set.union(*seen)) == 6
+
+
+def test_a_config_of_format_1_still_opens():
+    found = read_config(DATA / "config" / "format-1.toml").experiment
+    assert [(each.dimensions, each.series) for each in found.problems] == [
+        *[(6, None)] * 2,
+        (7, None),
+        (4, "cells"),
+        (6, "cells"),
+    ]
+    # On each problem: two populations by two budgets by two seeds, and slope3 once.
+    assert len(list(found.runs())) == 5 * 9
