@@ -2,7 +2,7 @@
 
     python experiments/metaheuristics.py [--publish]
 
-All three solvers run in the same process, seed by seed, with default options. About ten minutes
+All three solvers run in the same process, seed by seed, with default options. About six minutes
 on two cores.
 """
 

@@ -5,11 +5,13 @@ Every time is that of a whole `tolsel run`, from its start to its report. Run
 """
 
 import csv
+import itertools
 import json
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -20,6 +22,8 @@ from publishing import markdown_table, publish
 DOC = Path(__file__).parents[1] / "docs" / "experiments.md"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 TARGET = 1.7
+ROUNDS = 3
+"""The fastest counts: on a shared host, others' load only ever adds time."""
 
 BUSY = """
 seeds = 40
@@ -79,20 +83,22 @@ def speed_ups(folder: Path) -> str:
     # One seed first, so that no timed command waits for numba's compiler or a font cache.
     (folder / "warm.toml").write_text(BUSY.replace("seeds = 40", "seeds = 1"))
     timed_run(folder / "warm.toml", folder / "warm")
-    times: dict[str, list[float]] = {"local": [], "Dask": []}
-    for count in (1, 2):
+    times: dict[tuple[str, int], list[float]] = defaultdict(list)
+    for turn, count in itertools.product(range(ROUNDS), (1, 2)):
         flags = ["--workers", str(count)]
-        times["local"].append(timed_run(config, folder / f"local-{count}", *flags))
-        with cluster(folder, count) as address:
+        times["local", count].append(timed_run(config, folder / f"out-{turn}-{count}", *flags))
+        with cluster(Path(tempfile.mkdtemp(dir=folder)), count) as address:
             flags += ["--scheduler", address]
-            times["Dask"].append(timed_run(config, folder / f"Dask-{count}", *flags))
-    first, *others = (results(folder / f"{kind}-{count}") for kind in times for count in (1, 2))
+            out = folder / f"out-{turn}-{count}-dask"
+            times["Dask", count].append(timed_run(config, out, *flags))
+    first, *others = map(results, folder.glob("out-*"))
     if any(other != first for other in others):
         raise SystemExit("the results depend on the workers")
-    rows = [
-        (k, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}", TARGET)
-        for k, (one, two) in times.items()
-    ]
+    print(dict(times))
+    rows = []
+    for kind in ("local", "Dask"):
+        one, two = (min(times[kind, count]) for count in (1, 2))
+        rows.append((kind, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}", TARGET))
     return markdown_table(
         [f"{len(first)} runs", "one worker, s", "two, s", "speed-up", "target"], rows
     )
