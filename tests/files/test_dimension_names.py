@@ -36,3 +36,9 @@ def test_row_numbers_are_not_taken_for_dimensions(tmp_path):
     for header, names in (("Callout", ["shaft", "shaft"]), ("Item", ["1", "2"])):
         found = read(tmp_path, table, columns={"dimension": header})
         assert [row[0] for row in found.rows] == names
+
+
+@pytest.mark.parametrize("slip", ["LENGTH", "Length.", "Ｌｅｎｇｔｈ"])
+def test_names_that_look_alike_are_said_to_differ(tmp_path, slip):
+    found = read(tmp_path, TWO_PARTS.replace(",,grind", f",{slip},grind"))
+    assert f'"Length" and "{slip}" are read as different dimensions' in found.notes

@@ -1,6 +1,7 @@
 """Each row's dimension, with notes on names that are valid but are more likely slips."""
 
 import re
+import unicodedata
 from collections import Counter
 
 from tolsel_evo.files.tables.sheet import listed
@@ -23,14 +24,14 @@ def read_dimension_names(table: Table, pointed_to: bool) -> list[str]:
     return names
 
 
-def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
-    """`dimensions` has each row's name."""
+def tell_doubtful_names(table: Table) -> None:
+    dimensions = table.texts("dimension", fill_down=True)
     _tell_lone_gap(table, dimensions)
     first: dict[str, str] = {}
     pairs = [
         f'"{other}" and "{name}"'
         for name in dict.fromkeys(dimensions)
-        if (other := first.setdefault("".join(name.casefold().split()).lstrip("#"), name)) != name
+        if (other := first.setdefault(_look(name), name)) != name
     ]
     if pairs:
         warn(f"{table.place}: {listed(pairs)} are read as different dimensions")
@@ -38,6 +39,11 @@ def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
     if are_sizes and "nominal" not in table and table.spare():
         cure = "if these are sizes, point to them and to the names with --column"
         table.note(0, "dimension", f"it is read as a name; {cure} nominal=... dimension=...")
+
+
+def _look(name: str) -> str:
+    """The same for names that a reader would take for one."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("#").rstrip(".")
 
 
 def _tell_lone_gap(table: Table, dimensions: list[str]) -> None:

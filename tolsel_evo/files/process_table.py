@@ -73,7 +73,7 @@ def read_process_table(
     rows = _process_rows(table, dimensions, sizes, columns, has_tolerances)
     built = _dimensions(table, rows, sizes)
     table.check()
-    tell_doubtful_names(table, dimensions)
+    tell_doubtful_names(table)
     units = {name: column.unit for name, column in columns.items()} | {"tolerance": sizes.unit}
     return ProcessTable(
         built,

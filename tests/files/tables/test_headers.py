@@ -13,6 +13,7 @@ from tolsel_evo.model.errors import InputError
         ("Tolerance (± mm)", "tolerance", "mm"),
         ("Tol +/- [µm]", "tolerance", "µm"),
         ("tolerance_um", "tolerance", "µm"),
+        ("Tol （mm）", "tolerance", "mm"),
         ("±", "tolerance", ""),
         ("Cost per part (USD)", "cost", "$"),
         ("Cost €/pc", "cost", "€"),

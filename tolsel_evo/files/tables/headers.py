@@ -76,7 +76,7 @@ KINDS = {"cost": ("money",), "time": ("time",), "fixed": ("money",)} | dict.from
 """The kinds of unit that a column may be in."""
 
 _LONGEST = 200
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 _SIDE = re.compile(r"([-+−–]|upper|lower|plus|minus)?[ ,]*(.*)", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.+?)(?:[ _]in)?(?:[ _,/-]+([^ _,/-]+)|([$€£%]))")
