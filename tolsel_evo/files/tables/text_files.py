@@ -73,7 +73,7 @@ def _decode_code_page(data: bytes, place: object) -> str:
         if word and "\x00" not in text:
             warn(
                 f'{place} is not Unicode, so it is read as {name}; if "{word[0]}" looks wrong, '
-                "name the right code page with --encoding"
+                "save it as UTF-8, or name a table's code page with --encoding"
             )
         return text
     raise InputError(
