@@ -58,7 +58,7 @@ class GuidedMoves:
         scorer, options = self._scorer, self._options
         excess = scorer.excess(keys)
         to_fit = np.where((excess > 0).any(axis=1), options.repair, options.pairs)
-        if options.pairs:
+        if options.pairs and len(scorer.limited):
             length = self._rng.random(len(rows))
             for share in _LEADING_SHARES:
                 some = np.flatnonzero(length < share)
