@@ -1,6 +1,7 @@
 import dataclasses
 import itertools
 import math
+import warnings
 from decimal import Decimal
 
 import numpy as np
@@ -118,10 +119,10 @@ def brute_cost(assembly, limits):
 
 @pytest.mark.parametrize("coupled", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # from brute_cost
 def test_the_choice_of_processes_agrees_with_brute_force(seed, coupled):
     assembly, limits = drawn(seed, coupled)
-    best = brute_cost(assembly, limits)
+    with warnings.catch_warnings(action="ignore"):  # SciPy 1.15 remarks on the steps that it clips
+        best = brute_cost(assembly, limits)
     for method, within in (("nonlinear" if coupled else "lagrange", 1e-5), ("linear", 1e-3)):
         found = allocate_assembly(assembly, limits, method)
         assert found.proven
