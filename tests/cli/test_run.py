@@ -164,7 +164,8 @@ class TestTheFolder:
         tables = [
             each for each in out.glob("tables/*.tex") if each.stem not in ("all", "all-solvers")
         ]
-        assert len(tables) >= 5
+        kinds = sorted(each.stem.rpartition("-")[2] for each in tables)
+        assert kinds == ["pairs", "problems", "ranking", "summary", "wins"]
         for table in (*tables, *out.glob("*.csv")):
             assert "best of all runs" in table.read_text(encoding="utf-8"), table
 

@@ -13,9 +13,8 @@ _COUNTERS = ("item", "items", "id")
 _SIZE = re.compile(r"[-+]?\d*[.,]?\d+")
 
 
-def read_dimension_names(table: Table, pointed_to: bool) -> list[str]:
-    """`pointed_to`: the user named the column, so it is taken as it stands."""
-    names = table.texts("dimension", fill_down=True)
+def dimension_names(table: Table, names: list[str], pointed_to: bool) -> list[str]:
+    """From each row's name as typed. With `pointed_to`, the user chose the column as it stands."""
     if not pointed_to:
         _check_not_row_numbers(table, names)
     for column, header in table.spare().items():
@@ -24,8 +23,8 @@ def read_dimension_names(table: Table, pointed_to: bool) -> list[str]:
     return names
 
 
-def tell_doubtful_names(table: Table) -> None:
-    dimensions = table.texts("dimension", fill_down=True)
+def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
+    """`dimensions` has each row's name as typed."""
     _tell_lone_gap(table, dimensions)
     first: dict[str, str] = {}
     pairs = [

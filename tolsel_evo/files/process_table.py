@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from tolsel_evo.files.dimension_names import read_dimension_names, tell_doubtful_names
+from tolsel_evo.files.dimension_names import dimension_names, tell_doubtful_names
 from tolsel_evo.files.directions import read_sensitivities
 from tolsel_evo.files.process_rows import curve_rows, read_processes
 from tolsel_evo.files.routes import Step, is_none, join_routes, size_of
@@ -50,7 +50,8 @@ def read_process_table(
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
     pointed_to = any(usual_name(name) == "dimension" for name in reading.columns)
-    dimensions = read_dimension_names(table, pointed_to)
+    typed = table.texts("dimension", fill_down=True)
+    dimensions = dimension_names(table, typed, pointed_to)
     sizes = read_sizes(table, dimensions)
     sensitivities = read_sensitivities(table, dimensions)
     columns = {
@@ -73,7 +74,7 @@ def read_process_table(
     rows = _process_rows(table, dimensions, sizes, columns, has_tolerances)
     built = _dimensions(table, rows, sizes)
     table.check()
-    tell_doubtful_names(table)
+    tell_doubtful_names(table, typed)
     units = {name: column.unit for name, column in columns.items()} | {"tolerance": sizes.unit}
     return ProcessTable(
         built,

@@ -106,7 +106,7 @@ def _write_plan(sheet: SheetWriter, choice: Choice) -> None:
 
 
 def _conformance_rows(problem: Problem, plan: list[int]) -> list[list[object]]:
-    if all(stack.lower is None and stack.upper is None for stack in problem.assembly.stacks):
+    if not any(stack.specified for stack in problem.assembly.stacks):
         return []
     stacks = analyze_assembly(problem.assembly, {}, problem.plan_names(plan)).stacks
     return [

@@ -126,9 +126,17 @@ class Assembly:
         """Every stack is in the unit of the tolerances."""
         return self.units.get("tolerance" if criterion in self.stack_criteria else criterion, "")
 
+    def with_unit(self, criterion: str, number: str) -> str:
+        return f"{number} {self.unit_of(criterion)}".rstrip()
+
+    @property
+    def criteria_by_stack(self) -> dict[str, str]:
+        """The criterion that each stack's name stands for."""
+        return {stack.name: name for name, stack in self.stack_criteria.items()}
+
     def criterion_for(self, name: str) -> str:
         """A criterion's name, given that or the name of its stack."""
-        return next((key for key, s in self.stack_criteria.items() if s.name == name), name)
+        return self.criteria_by_stack.get(name, name)
 
     def spreads(self, stack: Stack) -> list[Spread]:
         """What each of `processes` adds to a stack."""

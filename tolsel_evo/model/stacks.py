@@ -43,6 +43,11 @@ class Stack:
                 f"{place}: lower is {self.lower} and upper is {self.upper}; lower must be less"
             )
 
+    @property
+    def specified(self) -> bool:
+        """Whether it has a specification limit on either side."""
+        return self.lower is not None or self.upper is not None
+
 
 Term = Callable[[Spread, Stack], Decimal]
 

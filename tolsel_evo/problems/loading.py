@@ -42,8 +42,7 @@ class Definition:
         assembly = list_processes(self.assembly, self.steps if steps is None else steps)
         problem = Problem(assembly, self.minimize, self.limits)
         for name, stack in assembly.stack_criteria.items():
-            specified = stack.lower is not None or stack.upper is not None
-            if specified and name not in (*problem.objectives, *problem.limits):
+            if stack.specified and name not in (*problem.objectives, *problem.limits):
                 warn(
                     f'lower and upper of stack "{stack.name}" are for its yield, and rule out no '
                     "plan; to hold its ± tolerance, give it a limit too"
@@ -208,7 +207,7 @@ def _model_limit(
 
 
 def _criterion(asked: str, assembly: Assembly, table: ProcessTable, place: str) -> str:
-    stacks = {stack.name: name for name, stack in assembly.stack_criteria.items()}
+    stacks = assembly.criteria_by_stack
     if name := stacks.get(asked) or table.criteria.get(asked):
         return name
     others = (parse_header(text).keys[1] or text for text in table.unused)

@@ -27,7 +27,7 @@ def infeasible_error(result: Result) -> InfeasibleError:
         proven |= is_least and not reachable
         each_reachable &= reachable
         line = (
-            f"  {name}: the limit is {_with_unit(problem, name, limit)}; the best "
+            f"  {name}: the limit is {problem.assembly.with_unit(name, show(limit))}; the best "
             f"{'that can be reached' if is_least else 'found'} is {_amount(problem, name, best)}"
         )
         others = {other: at for other, at in problem.limits.items() if other != name}
@@ -63,8 +63,4 @@ def _amount(problem: Problem, name: str, key: int) -> str:
     value = Decimal(show(problem.criterion(name).values(np.array([key]))[0]))
     if len(value.as_tuple().digits) > DIGITS:
         value = Context(prec=_ROUNDED_DIGITS, rounding=ROUND_CEILING).plus(value)
-    return _with_unit(problem, name, value)
-
-
-def _with_unit(problem: Problem, name: str, value: Decimal) -> str:
-    return f"{show(value)} {problem.assembly.unit_of(name)}".rstrip()
+    return problem.assembly.with_unit(name, show(value))

@@ -175,7 +175,7 @@ def _tolerance(chosen: Assembly, stack: Stack, model: str) -> float | None:
 def _conformance(
     stack: Stack, spreads: list[Spread], middle: Decimal, mean: Decimal, sigma: float
 ) -> Conformance | None:
-    if stack.lower is None and stack.upper is None:
+    if not stack.specified:
         return None
     lower = Decimal("-Infinity") if stack.lower is None else stack.lower
     upper = Decimal("Infinity") if stack.upper is None else stack.upper

@@ -21,7 +21,7 @@ def heading(problem: Problem, criterion: str) -> str:
 def amount(problem: Problem, criterion: str, value: float | Decimal) -> str:
     """A number with its unit. A Decimal is as the user typed it, and keeps every digit."""
     number = show(value) if isinstance(value, Decimal) else aligned([value])[0]
-    return f"{number} {problem.assembly.unit_of(criterion)}".rstrip()
+    return problem.assembly.with_unit(criterion, number)
 
 
 def aligned(

@@ -54,7 +54,10 @@ class Search:
         return bool(self._budget.left) and not self._memory.complete
 
     def at_gaps(self, count: int, niche_share: float) -> Batch | None:
-        """Parents from the archive, and with set-ups a share from the niches."""
+        """Parents from the archive, and with set-ups a share from the niches.
+
+        None where `gaps` is off, or there are no niches and nothing is feasible yet.
+        """
         if self._gaps is None:
             return None
         if self._niches is None:

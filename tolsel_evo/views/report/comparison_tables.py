@@ -152,11 +152,9 @@ def _budget_note(study: Study) -> str:
     """On what terms the solvers ran, since a deterministic one may spend far more than the rest."""
     terms: dict[str, list[str]] = {}
     for solver in (each for each in study.experiment.solvers if each.label in study.solvers):
-        words = f"{counted(solver.seeds, 'seed')} of {budget_text(solver)}"
-        if not solver.stochastic:
-            words = f"one run of {budget_text(solver)}"
-        if not (solver.evaluations or solver.seconds):
-            words = "one run without a budget"
+        runs = counted(solver.seeds, "seed") if solver.stochastic else "one run"
+        bounded = solver.evaluations or solver.seconds
+        words = f"{runs} of {budget_text(solver)}" if bounded else f"{runs} without a budget"
         terms.setdefault(words, []).append(solver.label)
     parts = (f"{words} for {listed(labels)}" for words, labels in terms.items())
     return f"Runs: {'; '.join(parts)}."

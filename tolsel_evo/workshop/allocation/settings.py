@@ -102,7 +102,7 @@ def at_tightest(assembly: Assembly) -> Assembly:
 
 def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
     """Refuse a limit below the tightest that its stack can reach, and name what holds it up."""
-    tight, unit = at_tightest(assembly), f" {assembly.unit_of('tolerance')}".rstrip()
+    tight = at_tightest(assembly)
     for stack, limit in limited_stacks(assembly, limits):
         criterion = stack_criterion(tight, stack)
         if criterion.low <= criterion.bound(limit) or not criterion.monotone:
@@ -119,9 +119,10 @@ def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
             if shares[at]
         ]
         tightest = show(score_alone(stack_criterion(chosen, stack))[0], _DIGITS)
+        asked, best = (assembly.with_unit("tolerance", each) for each in (show(limit), tightest))
         opening = (
-            f'no allocation exists: the limit on stack "{stack.name}" is {show(limit)}{unit}, '
-            f"and the tightest that can be reached is {tightest}{unit}"
+            f'no allocation exists: the limit on stack "{stack.name}" is {asked}, '
+            f"and the tightest that can be reached is {best}"
         )
         cure = "Loosen the limit with --limit, or add a tighter process."
         raise InfeasibleError("\n  ".join([opening, *causes]) + f"\n{cure}")
