@@ -14,10 +14,10 @@ from publishing import markdown_table, publish
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
+from tolsel_evo.curves.allocation.allocating import allocate_assembly
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.curve import CURVE_PARAMETERS, Curve
 from tolsel_evo.model.stacks import Stack
-from tolsel_evo.workshop.allocation.allocating import allocate_assembly
 
 DOC = Path(__file__).parents[1] / "docs" / "curves.md"
 SEEDS = range(5)

@@ -11,8 +11,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tolsel_evo.files.results import save_result as save_result
-    from tolsel_evo.files.results_reading import read_result as read_result
+    from tolsel_evo.analysis.analyze import analyze as analyze
+    from tolsel_evo.choosing.limit_cost import cost_of as cost_of
+    from tolsel_evo.choosing.rules import pick as pick
+    from tolsel_evo.choosing.rules import shortlist as shortlist
+    from tolsel_evo.curves.allocate import allocate as allocate
+    from tolsel_evo.curves.fit import fit as fit
     from tolsel_evo.lab.indicators import coverage as coverage
     from tolsel_evo.lab.indicators import epsilon as epsilon
     from tolsel_evo.lab.indicators import hypervolume_ratio as hypervolume_ratio
@@ -27,9 +31,8 @@ if TYPE_CHECKING:
     from tolsel_evo.model.result import Result as Result
     from tolsel_evo.problems.generator import generate as generate
     from tolsel_evo.problems.loading import load as load
-    from tolsel_evo.problems.workshop import allocate as allocate
-    from tolsel_evo.problems.workshop import analyze as analyze
-    from tolsel_evo.problems.workshop import fit as fit
+    from tolsel_evo.results.reading import read_result as read_result
+    from tolsel_evo.results.saving import save_result as save_result
     from tolsel_evo.solvers.base import Solver as Solver
     from tolsel_evo.solvers.budget import Budget as Budget
     from tolsel_evo.solvers.nsga2.adapter import PymooSolver as PymooSolver
@@ -37,13 +40,10 @@ if TYPE_CHECKING:
     from tolsel_evo.solvers.run import Interrupted as Interrupted
     from tolsel_evo.solvers.run import solve as solve
     from tolsel_evo.views.explorer.page import explore as explore
-    from tolsel_evo.workshop.choosing import pick as pick
-    from tolsel_evo.workshop.choosing import shortlist as shortlist
-    from tolsel_evo.workshop.limit_cost import cost_of as cost_of
 
 _NAMES = {
-    "files.results": ("save_result",),
-    "files.results_reading": ("read_result",),
+    "results.saving": ("save_result",),
+    "results.reading": ("read_result",),
     "lab.indicators": ("coverage", "epsilon", "hypervolume_ratio", "igd_plus"),
     "model.errors": (
         "InfeasibleError",
@@ -57,14 +57,16 @@ _NAMES = {
     "model.result": ("Result",),
     "problems.generator": ("generate",),
     "problems.loading": ("load",),
-    "problems.workshop": ("allocate", "analyze", "fit"),
+    "analysis.analyze": ("analyze",),
+    "curves.allocate": ("allocate",),
+    "curves.fit": ("fit",),
     "solvers.base": ("Solver",),
     "solvers.budget": ("Budget",),
     "solvers.nsga2.adapter": ("PymooSolver", "as_pymoo"),
     "solvers.run": ("Interrupted", "solve"),
     "views.explorer.page": ("explore",),
-    "workshop.choosing": ("pick", "shortlist"),
-    "workshop.limit_cost": ("cost_of",),
+    "choosing.rules": ("pick", "shortlist"),
+    "choosing.limit_cost": ("cost_of",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.oracle import DATA
-from tests.workshop.parts import EXAMPLES
+from tests.parts import EXAMPLES
 
 CLUTCH = EXAMPLES / "clutch.toml"
 

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from tests.oracle import DATA
-from tests.workshop.parts import EXAMPLES
+from tests.parts import EXAMPLES
 
 PISTON = EXAMPLES / "piston.toml"
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.workshop.parts import EXAMPLES
+from tests.parts import EXAMPLES
 
 POINTS = """Teil;Verfahren;Toleranz (µm);Kosten (€);Richtung;Zeit (min)
 =Welle;drehen;20;7,00;-;2

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from tolsel_evo.cli.delivery import Delivery
+from tolsel_evo.cli.output import Delivery
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
-from tolsel_evo.files.workshop_results import allocation_record, allocation_rows
+from tolsel_evo.curves.allocation.allocating import allocate_assembly
+from tolsel_evo.curves.allocation.methods import METHODS
 from tolsel_evo.model.errors import InputError, warn
+from tolsel_evo.results.plan_formats import allocation_record, allocation_rows
 from tolsel_evo.views.allocation_table import print_allocation
-from tolsel_evo.workshop.allocation.allocating import allocate_assembly
-from tolsel_evo.workshop.allocation.methods import METHODS
 
 _METHOD_HELP = f"{', '.join(METHODS)}. Default: lagrange, or one that can take the problem."
 

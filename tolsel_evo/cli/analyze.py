@@ -6,17 +6,17 @@ from typing import Annotated
 
 import typer
 
-from tolsel_evo.cli.delivery import Delivery
+from tolsel_evo.analysis.named_plans import PlanNames
+from tolsel_evo.analysis.stack_up import analyze_assembly
 from tolsel_evo.cli.flags import PlotFlag, assignments
+from tolsel_evo.cli.output import Delivery
 from tolsel_evo.cli.problem_flags import ProblemFlags
-from tolsel_evo.files.plans import PLAN_SUFFIXES, read_plan
 from tolsel_evo.files.tables.quantities import parse_amount
-from tolsel_evo.files.workshop_results import analysis_record, analysis_rows
 from tolsel_evo.model.assembly import Assembly
+from tolsel_evo.results.plan_files import PLAN_SUFFIXES, read_plan
+from tolsel_evo.results.plan_formats import analysis_record, analysis_rows
 from tolsel_evo.views.analysis_plot import plot_analysis
 from tolsel_evo.views.analysis_table import print_analysis
-from tolsel_evo.workshop.analysis import analyze_assembly
-from tolsel_evo.workshop.plans import PlanNames
 
 _PLAN_HELP = (
     "Process names in order, DIMENSION=PROCESS items, or a saved plan. "

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tolsel_evo.cli.delivery import check_outputs, deliver, print_data
 from tolsel_evo.cli.flags import (
     EvaluationsFlag,
     Format,
@@ -16,6 +15,7 @@ from tolsel_evo.cli.flags import (
     assignments,
     names,
 )
+from tolsel_evo.cli.output import check_outputs, deliver, print_data
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.report import WorkersFlag, fail_if_any_failed
 from tolsel_evo.files.writing import write_text

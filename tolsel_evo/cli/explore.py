@@ -9,11 +9,11 @@ import typer
 from tolsel_evo.cli.flags import names
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
-from tolsel_evo.files.results_reading import read_result
 from tolsel_evo.files.writing import check_output
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.results.reading import read_result
 from tolsel_evo.solvers.infeasible import infeasible_error
 from tolsel_evo.solvers.registry import make_solver
 from tolsel_evo.views.explorer.page import PAGE_SUFFIXES, Source, explore

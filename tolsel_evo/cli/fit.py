@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from tolsel_evo.cli.delivery import Delivery
 from tolsel_evo.cli.flags import PlotFlag, assignments
+from tolsel_evo.cli.output import Delivery
 from tolsel_evo.cli.problem_flags import ColumnFlag, DecimalFlag, EncodingFlag, SheetFlag
-from tolsel_evo.files.measurements import read_measurements
+from tolsel_evo.curves.fitting import fit_curves
+from tolsel_evo.curves.measurements import read_measurements
 from tolsel_evo.files.tables.opening import Reading
-from tolsel_evo.files.workshop_results import fit_record, fit_rows
 from tolsel_evo.model.curve import CURVE_PARAMETERS
+from tolsel_evo.results.plan_formats import fit_record, fit_rows
 from tolsel_evo.views.fit_plot import plot_fits
 from tolsel_evo.views.fit_table import print_fits
-from tolsel_evo.workshop.fitting import fit_curves
 
 _FILE_HELP = "A table (CSV, TSV, xlsx) with the columns dimension, process, tolerance and cost."
 _CURVE_HELP = f"Fit only this one: {', '.join(CURVE_PARAMETERS)}."

@@ -8,12 +8,15 @@ from typing import Annotated
 
 import typer
 
-from tolsel_evo.cli.delivery import check_outputs, deliver, print_data
+from tolsel_evo.choosing.limit_cost import limit_lifted
+from tolsel_evo.choosing.rules import Choice, Rule, check_choice, choose
 from tolsel_evo.cli.flags import Format, FormatFlag, PlotFlag, assignments, names
+from tolsel_evo.cli.output import check_outputs, deliver, print_data
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
-from tolsel_evo.files.results import RESULT_SUFFIXES, csv_pieces, json_pieces, write_choice
 from tolsel_evo.model.result import Result
+from tolsel_evo.results.saving import RESULT_SUFFIXES, write_choice
+from tolsel_evo.results.text_formats import csv_pieces, json_pieces
 from tolsel_evo.solvers.infeasible import infeasible_error
 from tolsel_evo.solvers.run import Interrupted
 from tolsel_evo.views.front_plot import plot_front, plot_limit_cost
@@ -21,8 +24,6 @@ from tolsel_evo.views.front_table import print_front, print_summary
 from tolsel_evo.views.limit_table import print_limit_cost
 from tolsel_evo.views.plan_table import print_plan
 from tolsel_evo.views.terminal import tell
-from tolsel_evo.workshop.choosing import Choice, Rule, check_choice, choose
-from tolsel_evo.workshop.limit_cost import limit_lifted
 
 
 @dataclass(frozen=True)

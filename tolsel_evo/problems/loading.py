@@ -37,7 +37,7 @@ class Definition:
 
     def problem(self, steps: int | None = None) -> Problem:
         """The problem to solve, with each cost curve sampled at `steps` tolerances."""
-        from tolsel_evo.workshop.listing import list_processes
+        from tolsel_evo.problems.listing import list_processes
 
         assembly = list_processes(self.assembly, self.steps if steps is None else steps)
         problem = Problem(assembly, self.minimize, self.limits)

@@ -1,10 +1,10 @@
 """An allocation on the terminal: before, after, and how good it is known to be."""
 
+from tolsel_evo.choosing.front_words import aligned
+from tolsel_evo.curves.allocation.allocating import Allocation, Tolerancing
+from tolsel_evo.curves.allocation.methods import RULES
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.allocation.allocating import Allocation, Tolerancing
-from tolsel_evo.workshop.allocation.methods import RULES
-from tolsel_evo.workshop.front_words import aligned
 
 _DIGITS = 7
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tolsel_evo.analysis.stack_up import Analysis, StackAnalysis
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.analysis_table import conformance_line
 from tolsel_evo.views.figures import COLOURS, figure, save
-from tolsel_evo.workshop.analysis import Analysis, StackAnalysis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

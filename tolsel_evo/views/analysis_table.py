@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from tolsel_evo.analysis.stack_up import Analysis, Conformance, StackAnalysis
+from tolsel_evo.choosing.front_words import aligned
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.analysis import Analysis, Conformance, StackAnalysis
-from tolsel_evo.workshop.front_words import aligned
 
 if TYPE_CHECKING:
-    from tolsel_evo.workshop.selective.report import PairAnalysis
+    from tolsel_evo.selective.report import PairAnalysis
 
 _DIGITS = 7
 

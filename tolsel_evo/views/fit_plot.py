@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tolsel_evo.curves.fitting import Fitted
 from tolsel_evo.model.curve import CURVE_PARAMETERS
 from tolsel_evo.model.errors import warn
 from tolsel_evo.views.figures import COLOURS, figure, save
-from tolsel_evo.workshop.fitting import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

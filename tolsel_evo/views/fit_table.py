@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from tolsel_evo.curves.fitting import Fitted
 from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.fitting import Fitted
 
 _FORMULAS = {
     "reciprocal": "{a} / t",

@@ -5,13 +5,13 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tolsel_evo.choosing.front_words import amount, counted, heading, standing
+from tolsel_evo.choosing.limit_cost import row_within
+from tolsel_evo.choosing.reasons import reasons_for
+from tolsel_evo.choosing.rules import Choice, knee_row, shortlist_rows
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.figures import COLOURS, figure, save
 from tolsel_evo.views.terminal import plain
-from tolsel_evo.workshop.choosing import Choice, knee_row, shortlist_rows
-from tolsel_evo.workshop.front_words import amount, counted, heading, standing
-from tolsel_evo.workshop.limit_cost import row_within
-from tolsel_evo.workshop.reasons import reasons_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,12 +3,12 @@
 import shutil
 from collections.abc import Container, Sequence
 
+from tolsel_evo.choosing.front_words import aligned, amount, counted, heading, standing
+from tolsel_evo.choosing.rules import BEST, Choice, extreme_rows, knee_row, shortlist_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.choosing import BEST, Choice, extreme_rows, knee_row, shortlist_rows
-from tolsel_evo.workshop.front_words import aligned, amount, counted, heading, standing
 
 MOST_ROWS = 40
 SHORT_ROWS = 25

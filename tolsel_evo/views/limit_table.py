@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from tolsel_evo.choosing.front_words import aligned, amount, change_list, heading
+from tolsel_evo.choosing.limit_cost import row_within
+from tolsel_evo.choosing.reasons import changes, difference
+from tolsel_evo.choosing.rules import Choice, shortlist_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.views.front_table import MOST_ROWS, SHORT_ROWS, print_columns, shortened_note
 from tolsel_evo.views.terminal import say
-from tolsel_evo.workshop.choosing import Choice, shortlist_rows
-from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
-from tolsel_evo.workshop.limit_cost import row_within
-from tolsel_evo.workshop.reasons import changes, difference
 
 
 def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:

@@ -1,11 +1,11 @@
 """One plan on the terminal, with its reasons."""
 
+from tolsel_evo.choosing.front_words import aligned, amount, change_list, heading
+from tolsel_evo.choosing.reasons import Reasons, reasons_for
+from tolsel_evo.choosing.rules import Choice
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.views.front_table import print_columns
 from tolsel_evo.views.terminal import print_table, say
-from tolsel_evo.workshop.choosing import Choice
-from tolsel_evo.workshop.front_words import aligned, amount, change_list, heading
-from tolsel_evo.workshop.reasons import Reasons, reasons_for
 
 _WIDEST = 200
 

@@ -9,12 +9,12 @@ import pytest
 
 from tests.hostile import NAMES, hostile_problem
 from tests.oracle import BENCHMARKS, DATA, brute_front
-from tolsel_evo.files.plans import read_plan
+from tolsel_evo.choosing.reasons import reasons_for
+from tolsel_evo.choosing.rules import knee_row, pick
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.loading import load
+from tolsel_evo.results.plan_files import read_plan
 from tolsel_evo.solvers.run import solve
-from tolsel_evo.workshop.choosing import knee_row, pick
-from tolsel_evo.workshop.reasons import reasons_for
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 

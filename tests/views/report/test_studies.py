@@ -5,8 +5,8 @@ import csv
 from tests.labs import config, studied
 from tests.oracle import DATA
 from tolsel_evo.lab.slices import shown_by
-from tolsel_evo.views.report.finding import finding
 from tolsel_evo.views.report.published_tables import efficiency_table, errata_table, points_table
+from tolsel_evo.views.report.summary import finding
 
 EIGHT = f"source = {[f'lee-{letter}' for letter in 'abcdefgh']}"
 SLOPE1 = ['name = "slope1"']

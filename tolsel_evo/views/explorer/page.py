@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
-from tolsel_evo.files.results_reading import SavedResult, read_result
 from tolsel_evo.files.writing import check_output, write_text
 from tolsel_evo.model.errors import InfeasibleError, InputError
 from tolsel_evo.model.result import Result
+from tolsel_evo.results.reading import SavedResult, read_result
 from tolsel_evo.views.explorer.payload import packed, payload
 
 PAGE_SUFFIXES = (".html", ".htm")

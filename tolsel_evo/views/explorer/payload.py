@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tolsel_evo.files.results_reading import SavedResult
+from tolsel_evo.choosing.rules import extreme_rows, knee_row
+from tolsel_evo.choosing.thinning import spread_rows
 from tolsel_evo.model.assembly import USUAL_CRITERIA
 from tolsel_evo.model.errors import InputError, warn
 from tolsel_evo.model.numbers import Floats, Ints, rounded
 from tolsel_evo.problems.builtin import BUILTIN_NAMES, MODELS, builtin_limits
-from tolsel_evo.workshop.choosing import extreme_rows, knee_row
-from tolsel_evo.workshop.spreading import spread_rows
+from tolsel_evo.results.reading import SavedResult
 
 MOST_POINTS = 50_000
 MOST_OVERLAY_POINTS = 1_000

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from tolsel_evo.choosing.front_words import counted
 from tolsel_evo.lab.comparison import BETTER, WORSE, Duel
 from tolsel_evo.lab.indicators import INDICATORS, MAXIMISED
 from tolsel_evo.lab.measures import ProblemResults, Sample
@@ -21,7 +22,6 @@ from tolsel_evo.views.report.table import (
     small_text,
     value_text,
 )
-from tolsel_evo.workshop.front_words import counted
 
 _TONES = ((1, "whole"), (0.999, "near"), (0.99, "close"), (0.9, "fair"))
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from tolsel_evo.choosing.front_words import counted
 from tolsel_evo.lab.indicators import INDICATORS
 from tolsel_evo.lab.measures import ProblemResults
 from tolsel_evo.views.report.comparison_tables import (
@@ -28,7 +29,6 @@ from tolsel_evo.views.report.setup_tables import problems_table, solvers_table, 
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import series_table, slices_table, with_slices
 from tolsel_evo.views.report.table import Table, listed
-from tolsel_evo.workshop.front_words import counted
 
 _MOST_NOTES = 6
 

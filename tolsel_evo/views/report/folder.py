@@ -23,9 +23,9 @@ from tolsel_evo.views.report.contents import (
 )
 from tolsel_evo.views.report.drawing import Drawing, draw
 from tolsel_evo.views.report.exports import pairs_csv, runs_csv, summary_csv
-from tolsel_evo.views.report.finding import finding
 from tolsel_evo.views.report.latex import document, latex_table
 from tolsel_evo.views.report.study import OVERALL, Study, file_stems
+from tolsel_evo.views.report.summary import finding
 from tolsel_evo.views.report.table import problem_cell
 
 PAGE = "report.html"

@@ -1,9 +1,9 @@
 """A study on the terminal."""
 
 from tolsel_evo.views.report.comparison_tables import matrix_table, ranking_table, summary_table
-from tolsel_evo.views.report.finding import finding
 from tolsel_evo.views.report.setup_tables import unfinished_lines
 from tolsel_evo.views.report.study import Study
+from tolsel_evo.views.report.summary import finding
 from tolsel_evo.views.report.table import wrapped
 from tolsel_evo.views.terminal import say, tell
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from tolsel_evo.choosing.front_words import counted
 from tolsel_evo.lab.experiment import Experiment, SolverEntry, runs_of
 from tolsel_evo.lab.labels import option_text
 from tolsel_evo.lab.record import Record
@@ -9,7 +10,6 @@ from tolsel_evo.lab.runner import is_settled
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.report.study import OVERALL, Study
 from tolsel_evo.views.report.table import ABSENT, Table, listed, reference_note
-from tolsel_evo.workshop.front_words import counted
 
 
 def problems_table(study: Study) -> Table:

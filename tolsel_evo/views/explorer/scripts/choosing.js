@@ -1,4 +1,4 @@
-// The marked plans among some rows, by the rules of workshop/choosing.py.
+// The marked plans among some rows, by the rules of choosing/rules.py.
 
 const TIE = 1e-9;
 const BEST = new Map([

@@ -1,4 +1,4 @@
-// Where a plan's totals come from, by the rules of workshop/shares.py and workshop/reasons.py.
+// Where a plan's totals come from, by the rules of analysis/shares.py and choosing/reasons.py.
 // For each criterion, a process has a term outside the root and a term under it.
 
 /** A further stack has only shares: its processes' tolerances already stand under the first. */

@@ -1,0 +1,1 @@
+"""From a Pareto front to one plan, with the reasons for it."""

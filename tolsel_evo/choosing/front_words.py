@@ -1,0 +1,57 @@
+"""How a front and its numbers are worded, in tables, figures and workbooks alike."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal, localcontext
+from itertools import accumulate
+
+from tolsel_evo.choosing.reasons import Change
+from tolsel_evo.model.numbers import show
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Result
+
+_EXACT_DIGITS = 6
+_ROUNDED_DIGITS = 4
+
+
+def heading(problem: Problem, criterion: str) -> str:
+    unit = problem.assembly.unit_of(criterion)
+    return f"{criterion} ({unit})" if unit else criterion
+
+
+def amount(problem: Problem, criterion: str, value: float | Decimal) -> str:
+    """A number with its unit. A Decimal is as the user typed it, and keeps every digit."""
+    number = show(value) if isinstance(value, Decimal) else aligned([value])[0]
+    return problem.assembly.with_unit(criterion, number)
+
+
+def aligned(
+    values: Sequence[float | Decimal | None], signed: bool = False, upward: bool = False
+) -> list[str]:
+    """A column of numbers with the same decimals: all that they have, or a few if they run on."""
+    numbers = [Decimal(show(value, 12)) for value in values if value is not None]
+    places = max((-int(each.as_tuple().exponent) for each in numbers), default=0)
+    whole_digits = max(map(abs, numbers), default=Decimal(0)).adjusted() + 1
+    if whole_digits + places > _EXACT_DIGITS:
+        places = min(places, max(_ROUNDED_DIGITS - whole_digits, 2))
+    with localcontext(rounding=ROUND_CEILING if upward else ROUND_HALF_UP):
+        texts = iter([format(each, f"{'+' if signed else ''}z.{places}f") for each in numbers])
+    return ["" if value is None else next(texts) for value in values]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def standing(result: Result) -> str:
+    """Whether the front is exact."""
+    if result.exact:
+        return "exact: proven to be the whole front"
+    return f"not exact: {'cut short, so ' if result.truncated else ''}better plans may exist"
+
+
+def change_list(changes: Sequence[Change], width: int = 55) -> str:
+    """The changes that fit in about `width` letters, and a count of the rest."""
+    texts = list(map(str, changes))
+    count = max(1, sum(end <= width for end in accumulate(map(len, texts))))
+    rest = [f"and {len(texts) - count:,} more"] if count < len(texts) else []
+    return "; ".join([*texts[:count], *rest])

@@ -1,0 +1,1 @@
+"""Cost-tolerance curves: fitting them to measurements, and allocating tolerances on them."""

@@ -1,0 +1,217 @@
+"""One allocation, from the assembly as read to the result."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from tolsel_evo.analysis.named_plans import totals_alone, with_processes
+from tolsel_evo.curves.allocation import methods
+from tolsel_evo.curves.allocation.methods import METHODS, RULES, refusal
+from tolsel_evo.curves.allocation.program import curves_of, limited_stacks
+from tolsel_evo.curves.allocation.rules import by_rule, given
+from tolsel_evo.curves.allocation.settings import (
+    Setting,
+    at_tightest,
+    check_reachable,
+    costed,
+    rounded_to_fit,
+)
+from tolsel_evo.model.assembly import Assembly, Process
+from tolsel_evo.model.curve import Curve
+from tolsel_evo.model.errors import InfeasibleError, InputError, TooLargeError, unknown, warn
+from tolsel_evo.model.numbers import show
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Result
+from tolsel_evo.problems.curve_sampling import check_steps
+from tolsel_evo.problems.listing import list_pairs
+from tolsel_evo.solvers.run import check_budget, solve
+
+FINE_STEPS = 50
+DEFAULT_SECONDS = 30.0
+
+
+@dataclass(frozen=True)
+class Tolerancing:
+    """A process, tolerance and cost for each dimension, None where unknown, and their `totals`,
+    which include set-ups and are empty if any dimension is unknown."""
+
+    plan: tuple[str | None, ...]
+    tolerances: tuple[float | None, ...]
+    costs: tuple[float | None, ...]
+    totals: Mapping[str, float]
+
+    @property
+    def cost(self) -> float | None:
+        return self.totals.get("cost")
+
+    @property
+    def tolerance(self) -> float | None:
+        """Of the first stack."""
+        return self.totals.get("tolerance")
+
+
+@dataclass(frozen=True)
+class Allocation(Tolerancing):
+    """The tolerancing that a method gave, with the table's own as `before`.
+
+    No allocation costs less than `lower_bound`, which is None where none can be computed.
+    `proven` says that no other choice of processes can do better than this one. `names` is the
+    plan as `analyze` takes it.
+    """
+
+    method: str
+    dimensions: tuple[str, ...]
+    names: tuple[str, ...]
+    before: Tolerancing
+    proven: bool
+    lower_bound: float | None
+    limits: Mapping[str, Decimal]
+    units: Mapping[str, str]
+
+
+def allocate_assembly(
+    assembly: Assembly,
+    limits: Mapping[str, Decimal],
+    method: str | None = None,
+    steps: int | None = None,
+    seconds: float | None = None,
+    solver: Callable[[Problem], Result] = solve,
+) -> Allocation:
+    """`steps` serves discrete and linear, and `solver` discrete. `seconds` bounds the proof."""
+    check_budget(0, None, seconds)
+    plain = method in RULES and _is_plain(assembly)
+    if not plain and not any(each.curve or "cost" in each.values for each in assembly.processes):
+        raise InputError(
+            f"{assembly.name} has no cost curves or costs; add the columns curve, a, min_tolerance "
+            "and max_tolerance, or scale a plain stack-up with --method proportional"
+        )
+    assembly = with_processes(assembly, _freed if plain else _with_cost)
+    limits = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits).limits
+    if not limited_stacks(assembly, limits):
+        raise InputError("there is no limit to share out; give one, as in --limit tolerance=0.05")
+    method = _method_for(assembly, limits, method)
+    _tell_sampling(assembly, method, steps)
+    assembly = list_pairs(assembly, steps)
+    check_reachable(assembly, limits)
+    others = {name: limit for name, limit in limits.items() if name != "cost"}
+    search = _Search(assembly, others, seconds or DEFAULT_SECONDS)
+    settings, proven, bound = search.run(method, FINE_STEPS if steps is None else steps, solver)
+    after = _tolerancing(assembly, settings, priced=not plain)
+    if "cost" in limits and (after.cost or 0) > float(limits["cost"]):
+        raise InfeasibleError(
+            f"the limit on cost is {show(limits['cost'])}, and the least that {method} reaches is "
+            f"{show(after.cost or 0)}; loosen a limit with --limit"
+        )
+    return Allocation(
+        **vars(after),
+        method=method,
+        dimensions=tuple(each.name for each in assembly.dimensions),
+        names=tuple(process.name for process in costed(assembly, settings).processes),
+        before=_tolerancing(assembly, [given(each) for each in assembly.dimensions], not plain),
+        proven=proven,
+        lower_bound=None if bound is None or after.cost is None else min(bound, after.cost),
+        limits=dict(limits),
+        units=assembly.units,
+    )
+
+
+@dataclass(frozen=True)
+class _Search:
+    assembly: Assembly
+    limits: Mapping[str, Decimal]
+    seconds: float
+
+    def run(
+        self, method: str, steps: int, solver: Callable[[Problem], Result]
+    ) -> tuple[list[Setting], bool, float | None]:
+        """The settings, whether their processes are proven best, and the lower bound."""
+        assembly, limits, processes = self.assembly, self.limits, self.assembly.processes
+        if method in RULES:
+            return by_rule(assembly, limits, method), False, self._best()[1]
+        if method == "discrete":
+            settings, exact = methods.discrete(assembly, limits, steps, solver)
+            if exact and not any(process.curve for process in processes):
+                return settings, True, totals_alone(costed(assembly, settings))["cost"]
+            best, bound = self._best()
+            return settings, best == [each.process for each in settings], bound
+        curves = curves_of(assembly, limits)
+        rows, bound, proven = methods.select(assembly, limits, curves, self.seconds)
+        tolerances = methods.tolerances_by(method, curves.take(rows), steps).tolist()
+        chosen = [processes[row] for row in rows]
+        return rounded_to_fit(assembly, limits, chosen, tolerances), proven, bound
+
+    def _best(self) -> tuple[list[Process] | None, float | None]:
+        """A yardstick for the other methods: the proven processes and the bound, if to be had."""
+        if refusal(self.assembly, self.limits, "nonlinear"):
+            return None, None
+        try:
+            curves = curves_of(self.assembly, self.limits)
+            rows, bound, proven = methods.select(self.assembly, self.limits, curves, self.seconds)
+        except (InputError, TooLargeError):
+            return None, None
+        processes = self.assembly.processes
+        return [processes[row] for row in rows] if proven else None, bound
+
+
+def _method_for(assembly: Assembly, limits: Mapping[str, Decimal], asked: str | None) -> str:
+    method = asked or "lagrange"
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    reason = refusal(assembly, limits, method)
+    if reason is None:
+        return method
+    able = next(
+        m for m in ("lagrange", "nonlinear", "discrete") if not refusal(assembly, limits, m)
+    )
+    if asked:
+        raise InputError(f"{method} can't take this problem: {reason}; use --method {able}")
+    warn(f"used {able}, because lagrange can't take this problem: {reason}")
+    return able
+
+
+def _tell_sampling(assembly: Assembly, method: str, steps: int | None) -> None:
+    count, paired = check_steps(steps), {n for pair in assembly.pairs for n in pair.dimensions}
+    if any(p.curve for d in assembly.dimensions if d.name in paired for p in d.processes):
+        warn(
+            f"the curves of a pair are sampled at {count} tolerances, and the proof and the lower "
+            "bound hold for those; --steps sets the number"
+        )
+    elif steps is not None and method not in ("discrete", "linear"):
+        warn(f"{method} doesn't sample the curves, so steps changes nothing")
+
+
+def _is_plain(assembly: Assembly) -> bool:
+    """A stack-up with no curves and no choices, where a rule scales every tolerance."""
+    return all(len(d.processes) == 1 and not d.processes[0].curve for d in assembly.dimensions)
+
+
+def _freed(process: Process) -> Process:
+    curve = Curve("reciprocal", Decimal(0)) if process.tolerance else None
+    return dataclasses.replace(_with_cost(process), curve=curve)
+
+
+def _with_cost(process: Process) -> Process:
+    if "cost" in process.values:
+        return process
+    return dataclasses.replace(process, values={**process.values, "cost": Decimal(0)})
+
+
+def _tolerancing(
+    assembly: Assembly, settings: Sequence[Setting | None], priced: bool
+) -> Tolerancing:
+    known = [each for each in settings if each]
+    totals = totals_alone(costed(assembly, known)) if len(known) == len(settings) else {}
+    costs = (
+        float(each.costed(dimension).values["cost"]) if each and priced else None
+        for dimension, each in zip(assembly.dimensions, settings, strict=True)
+    )
+    return Tolerancing(
+        tuple(each.process.name if each else None for each in settings),
+        tuple(
+            float(each.tolerance) if each and each.tolerance is not None else None
+            for each in settings
+        ),
+        tuple(costs),
+        {name: total for name, total in totals.items() if priced or name != "cost"},
+    )

@@ -1,0 +1,130 @@
+"""A result as JSON or CSV, in pieces, so that a front of any size streams."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from tolsel_evo.choosing.rules import Choice
+from tolsel_evo.files.csv_text import csv_cell, csv_text
+from tolsel_evo.model.assembly import Assembly
+from tolsel_evo.model.criteria import first_rows
+from tolsel_evo.model.front import Front
+from tolsel_evo.model.numbers import show
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
+
+RESULT_FORMAT = 1
+FORMAT_PROPERTY = "tolsel format"
+"""The property of a workbook that holds its format."""
+
+_CELLS_AT_ONCE = 2**17
+
+
+def csv_pieces(choice: Choice) -> Iterator[str]:
+    """The criteria, then a column a dimension."""
+    front = choice.front
+    yield csv_text([[*front.problem.criteria, *front.problem.dimensions]])
+    for points in _spelt_points(front, csv_cell):
+        yield "".join(f"{','.join(totals)},{','.join(plan)}\n" for totals, plan in points)
+
+
+def json_pieces(choice: Choice) -> Iterator[str]:
+    """One object, with a line a point."""
+    front = choice.front
+    yield json.dumps(result_header(choice)).removesuffix("}") + ',\n "front": ['
+    keys, lead = [f"{json.dumps(name)}: " for name in front.problem.criteria], "\n  "
+    for points in _spelt_points(front, json.dumps):
+        yield lead + ",\n  ".join(
+            f'{{{", ".join(map(str.__add__, keys, totals))}, "plan": [{", ".join(plan)}]}}'
+            for totals, plan in points
+        )
+        lead = ",\n  "
+    yield f'],\n "problem": {json.dumps(problem_record(front.problem))}}}\n'
+
+
+def result_header(choice: Choice) -> dict[str, Any]:
+    """Every key of the JSON but `front` and `problem`."""
+    result = choice.result
+    header = {
+        "format": RESULT_FORMAT,
+        "solver": result.solver,
+        "exact": bool(result.exact and choice.whole),
+        "objectives": list(result.front.problem.objectives),
+        "dimensions": list(result.front.problem.dimensions),
+        "evaluations": int(result.evaluations),
+        "seconds": round(result.seconds, 6),
+        "truncated": bool(result.truncated),
+        "notes": list(result.notes),
+    }
+    if not choice.whole:
+        header["taken_from"] = {"points": len(result.front), "exact": bool(result.exact)}
+    if choice.picked is not None:
+        at = int(np.searchsorted(choice.rows, choice.picked))
+        header["picked"] = {"index": at, "rule": choice.rule}
+    return header
+
+
+def problem_record(problem: Problem) -> dict[str, Any]:
+    """What it takes to share out any plan's totals without the problem's own files."""
+    assembly = problem.assembly
+    stacks = assembly.stack_criteria
+    terms = {name: iter(_stack_terms(assembly, stack)) for name, stack in stacks.items()}
+    return {
+        "name": problem.name,
+        "criteria": list(problem.criteria),
+        "units": {name: unit for name in problem.criteria if (unit := assembly.unit_of(name))},
+        "limits": _floats(problem.limits),
+        "batch": assembly.batch,
+        "setups": {machine: _floats(setup) for machine, setup in assembly.machines.items()},
+        "stacks": {name: stack.model for name, stack in stacks.items()},
+        "processes": [
+            [
+                {
+                    "name": process.name,
+                    "tolerance": None if process.tolerance is None else float(process.tolerance),
+                    "values": _floats(process.values),
+                    "machines": list(process.machines),
+                    "terms": {name: next(each) for name, each in terms.items()},
+                }
+                for process in dimension.processes
+            ]
+            for dimension in assembly.dimensions
+        ],
+    }
+
+
+def _stack_terms(assembly: Assembly, stack: Stack) -> list[list[float]]:
+    """What each process adds outside the root and under it. A simulated stack goes by variance."""
+    models = (STACK_MODELS[stack.model], STACK_MODELS["moment"])
+    model = next(each for each in models if isinstance(each, ClosedForm))
+    return [
+        [float(term(spread, stack)) if term else 0.0 for term in (model.linear, model.squared)]
+        for spread in assembly.spreads(stack)
+    ]
+
+
+def _floats(numbers: Mapping[str, Decimal]) -> dict[str, float]:
+    return {name: float(number) for name, number in numbers.items()}
+
+
+def _spelt_points(
+    front: Front, spell: Callable[[str], str]
+) -> Iterator[Iterator[tuple[tuple[str, ...], list[str]]]]:
+    """Batches of (totals, process names) as text. Each name is spelt once, not once a point."""
+    assembly = front.problem.assembly
+    names = np.array([spell(process.name) for process in assembly.processes], dtype=object)
+    starts = first_rows(assembly)[:-1]
+    batch = max(1, _CELLS_AT_ONCE // (len(starts) + len(front.problem.criteria)))
+    for at in range(0, len(front), batch):
+        columns = (map(_number, each[at : at + batch].tolist()) for each in front.totals.values())
+        plans = names[front.plans[at : at + batch] + starts].tolist()
+        yield zip(zip(*columns, strict=True), plans, strict=True)
+
+
+def _number(value: float) -> str:
+    """`show`, several times faster for ordinary sizes."""
+    text = f"{value + 0.0:.15g}"
+    return show(value) if "e" in text else text

@@ -1,0 +1,180 @@
+"""A result as a workbook: the chosen plan with its reasons, the front, and the inputs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from tolsel_evo.analysis.stack_up import analyze_assembly
+from tolsel_evo.choosing.front_words import heading
+from tolsel_evo.choosing.reasons import Reasons, reasons_for
+from tolsel_evo.choosing.rules import KNEE, Choice, choose, shortlist_rows
+from tolsel_evo.files.sheet_writer import Share, SheetWriter
+from tolsel_evo.files.writing import replacing
+from tolsel_evo.model.errors import TooLargeError, warn
+from tolsel_evo.model.numbers import Ints
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.results.text_formats import FORMAT_PROPERTY, RESULT_FORMAT
+
+MOST_CELLS = 4_000_000
+"""On the Front sheet. With five columns or more, that is also within a sheet's rows."""
+
+_MOST_COLUMNS = 16_384
+
+
+def write_workbook(choice: Choice, path: Path) -> None:
+    """The Front sheet has the whole front, with the choice marked. With no pick, the knee is it."""
+    picked = choice if choice.picked is not None else choose(choice.result, KNEE)
+    assert picked.picked is not None
+    rows = _front_rows(choice, picked.picked, path)
+    with replacing(path) as scratch:
+        book = xlsxwriter.Workbook(scratch, {"constant_memory": True})
+        book.set_custom_property(FORMAT_PROPERTY, RESULT_FORMAT)
+        _write_front(SheetWriter(book, "Front"), choice, rows, picked.picked)
+        _write_plan(SheetWriter(book, "Plan"), picked)
+        _write_inputs(SheetWriter(book, "Inputs"), choice.result.front.problem)
+        _write_run(SheetWriter(book, "Run"), picked, len(rows))
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _front_rows(choice: Choice, picked: int, path: Path) -> Ints:
+    front = choice.result.front
+    columns = len(front.problem.criteria) + len(front.problem.dimensions) + 1
+    if columns > _MOST_COLUMNS:
+        raise TooLargeError(f"{path}: a sheet can't hold {columns:,} columns; use .csv or .json")
+    room = MOST_CELLS // max(columns, 5)
+    if len(front) > room:
+        warn(
+            f"{path} holds {room:,} of the {len(front):,} points, spread evenly; "
+            "a .csv or .json file holds them all"
+        )
+    listed = choice.rows.tolist() if choice.listed else []
+    return shortlist_rows(front.points, room, [picked, *listed])
+
+
+def _headings(problem: Problem, criteria: Iterable[str]) -> list[str]:
+    return [heading(problem, name) for name in criteria]
+
+
+def _write_front(sheet: SheetWriter, choice: Choice, rows: Ints, picked: int) -> None:
+    front = choice.result.front.take(rows)
+    problem = front.problem
+    marks = dict.fromkeys(choice.rows.tolist() if choice.listed else (), "shortlist")
+    marks[picked] = "chosen"
+    headers = [*_headings(problem, problem.criteria), *problem.dimensions, "mark"]
+    sheet.add_header(headers, [*(0 for _ in problem.criteria), *problem.dimensions, ""])
+    for row, point in zip(rows.tolist(), front, strict=True):
+        plan = point.pop("plan")
+        sheet.add([*point.values(), *plan, marks.get(row)], "chosen" if row == picked else "plain")
+    sheet.finish(filtered=True)
+
+
+def _write_plan(sheet: SheetWriter, choice: Choice) -> None:
+    assert choice.picked is not None
+    front = choice.result.front
+    problem, reasons = front.problem, reasons_for(front, choice.picked)
+    _write_parts(sheet, problem, reasons)
+    sheet.add_table(
+        "Slack to each limit",
+        ["limited", "limit", "this plan", "slack"],
+        [
+            [heading(problem, name), problem.limits[name], reasons.totals[name], slack]
+            for name, slack in reasons.slack.items()
+        ],
+    )
+    sheet.add_table(
+        "What its nearest neighbours on the front trade",
+        ["for less", "change", *_headings(problem, problem.criteria)],
+        [
+            [None, str(change)]
+            if at
+            else [", ".join(each.better), str(change), *each.differences.values()]
+            for each in reasons.neighbours
+            for at, change in enumerate(each.changes)
+        ],
+    )
+    sheet.add_table(
+        "Against the specification limits",
+        ["stack", "yield", "mean", "lower", "upper", "ppm outside", "Cpk"],
+        _conformance_rows(problem, front.plans[choice.picked].tolist()),
+    )
+    sheet.finish()
+
+
+def _conformance_rows(problem: Problem, plan: list[int]) -> list[list[object]]:
+    if not any(stack.specified for stack in problem.assembly.stacks):
+        return []
+    stacks = analyze_assembly(problem.assembly, {}, problem.plan_names(plan)).stacks
+    return [
+        [each.name, met.yield_, each.mean, met.lower, met.upper, round(met.ppm, 3), met.cpk]
+        for each in stacks
+        if (met := each.conformance)
+    ]
+
+
+def _write_parts(sheet: SheetWriter, problem: Problem, reasons: Reasons) -> None:
+    criteria = problem.criteria
+    shares = [f"share of {name}" for name in criteria]
+    headers = ["dimension", "process", *_headings(problem, criteria), *shares]
+    sheet.add_header(headers, ["", "", *(0 for _ in headers[2:])])
+    stacks = problem.assembly.stack_criteria
+    for part in reasons.parts:
+        within = [name for name, stack in stacks.items() if part.dimension in stack.terms]
+        amounts = {**dict.fromkeys(["tolerance", *within], part.tolerance), **part.values}
+        fractions = {name: Share(share) for name, share in part.shares.items()}
+        cells = [each.get(name) for each in (amounts, fractions) for name in criteria]
+        sheet.add([part.dimension, part.process, *cells])
+    sheet.add([None, "total", *reasons.totals.values(), *(None for _ in shares)], "total")
+
+
+def _write_inputs(sheet: SheetWriter, problem: Problem) -> None:
+    """The processes as the solver saw them: routes summed, curves sampled, pairs merged."""
+    assembly = problem.assembly
+    columns = [name for name in problem.criteria if name not in assembly.stack_criteria]
+    headers = ["dimension", "process", *_headings(problem, ["tolerance", *columns])]
+    headers += ["nominal", "offset", "distribution", "mean_shift", "machine"]
+    headers += [f"sensitivity in {stack.name}" for stack in assembly.stacks]
+    texts = ("dimension", "process", "distribution", "machine")
+    sheet.add_header(headers, ["" if each in texts else 0 for each in headers])
+    for dimension in assembly.dimensions:
+        for process in dimension.processes:
+            cells = [dimension.name, process.name, process.tolerance]
+            cells += [process.values[name] for name in columns]
+            cells += [dimension.nominal, process.offset, process.distribution, process.mean_shift]
+            cells += [", ".join(process.machines) or None]
+            sheet.add([*cells, *(stack.terms.get(dimension.name) for stack in assembly.stacks)])
+    sheet.finish(filtered=True)
+
+
+def _write_run(sheet: SheetWriter, choice: Choice, written: int) -> None:
+    result, problem = choice.result, choice.result.front.problem
+    assembly = problem.assembly
+    sheet.add(["problem", problem.name], "header")
+    facts = [
+        ("minimize", ", ".join(problem.objectives)),
+        *((f"limit on {heading(problem, name)}", limit) for name, limit in problem.limits.items()),
+        ("batch", assembly.batch),
+        ("solver", result.solver),
+        ("exact", "yes" if result.exact else "no; better plans may exist"),
+        ("evaluations", result.evaluations),
+        ("seconds", round(result.seconds, 3)),
+        ("points", len(result.front)),
+        ("points on the Front sheet", written),
+        ("chosen plan", choice.rule),
+        *(("note", note) for note in result.notes),
+    ]
+    for fact in facts:
+        sheet.add(fact)
+    stacks = [
+        [s.name, s.model, s.factor if s.model == "modified-rss" else None, s.lower, s.upper]
+        for s in assembly.stacks
+    ]
+    sheet.add_table("Stacks", ["stack", "model", "factor", "lower", "upper"], stacks)
+    paid = list(dict.fromkeys(name for setup in assembly.machines.values() for name in setup))
+    setups = [[machine, *map(setup.get, paid)] for machine, setup in assembly.machines.items()]
+    sheet.add_table("Set-ups, paid once a batch", ["machine", *_headings(problem, paid)], setups)
+    sheet.finish()

@@ -1,1 +1,0 @@
-"""What an engineer does with a front or a plan: choose, analyse, fit, allocate, sort."""
