@@ -23,6 +23,6 @@ def analyze(
     limits on the first stack's size.
     """
     if isinstance(source, Problem) and choices:
-        raise InputError(f"{min(choices)} can't change a Problem; pass it to load() instead")
+        raise InputError(f"{min(choices)} can't change a Problem", "pass it to load() instead")
     read = source if isinstance(source, Problem) else load_definition(source, **choices)
     return analyze_assembly(read.assembly, read.limits, plan, lower, upper)

@@ -85,13 +85,14 @@ def cut_to_plan(assembly: Assembly, plan: PlanNames | None) -> Assembly:
     for pair in assembly.pairs:
         parts, bins = _pair_choice(pair, named.pop(pair.name, None), dimensions)
         if clash := [name for name, part in parts.items() if named.setdefault(name, part) != part]:
-            raise InputError(f'the plan gives "{clash[0]}" two different processes; keep one')
+            raise InputError(f'the plan gives "{clash[0]}" two different processes', "keep one")
         pairs.append(dataclasses.replace(pair, bins=(bins,)))
     if blank := [n for n, d in dimensions.items() if n not in named and len(d.processes) > 1]:
         example = f"{blank[0]}={dimensions[blank[0]].processes[0].name}"
         raise InputError(
-            f"the plan needs a process for {some_of(blank)}; give --plan a name for each "
-            f'dimension in order, items such as "{example}", or a file that solve wrote'
+            f"the plan needs a process for {some_of(blank)}",
+            f'give --plan a name for each dimension in order, items such as "{example}", or a '
+            "file that solve wrote",
         )
     chosen = [_process(d, named.get(name, d.processes[0].name)) for name, d in dimensions.items()]
     return list_pairs(dataclasses.replace(cut_down(assembly, chosen), pairs=tuple(pairs)))
@@ -126,17 +127,20 @@ def _process(dimension: Dimension, name: str) -> Process:
     tolerance = to_decimal(held[2], f"the tolerance of {place}") if held else process.tolerance
     if curve is None:
         if tolerance != process.tolerance:
-            raise InputError(f"{place} has no cost curve, so its tolerance is fixed; leave it out")
+            raise InputError(
+                f"{place} has no cost curve, so its tolerance is fixed", "leave it out"
+            )
         return process
     if tolerance is None:
         example = show(curve.max_tolerance or curve.min_tolerance or 0.01)
         raise InputError(
-            f'{place} is a cost curve; give its tolerance in the plan, as in "{name}@{example}"'
+            f"{place} is a cost curve", f'give its tolerance in the plan, as in "{name}@{example}"'
         )
     if held and not curve.holds(tolerance):
         top = "up" if curve.max_tolerance is None else f"to {show(curve.max_tolerance)}"
         raise InputError(
-            f"{place} can't hold ±{show(tolerance)}; choose from {show(curve.min_tolerance)} {top}"
+            f"{place} can't hold ±{show(tolerance)}",
+            f"choose from {show(curve.min_tolerance)} {top}",
         )
     return at_tolerance(dimension, process, tolerance)
 
@@ -159,7 +163,7 @@ def _pair_choice(
         both, bins = (found[1], int(found[2])) if found else (text, 1)
         parts = dict(zip(pair.dimensions, _split(pair, both, dimensions), strict=True))
     if bins not in pair.bins:
-        raise InputError(f"{place} doesn't allow {bins} as its bins; choose from {allowed}")
+        raise InputError(f"{place} doesn't allow {bins} as its bins", f"choose from {allowed}")
     return parts, bins
 
 
@@ -167,8 +171,10 @@ def _split(pair: Pair, both: str, dimensions: Mapping[str, Dimension]) -> tuple[
     """`hone + grind` as its two names, either of which may have a plus sign of its own."""
     first, second = (dimensions[name] for name in pair.dimensions)
     error = InputError(
-        f'pair "{pair.name}": "{both}" is not two processes; write it as '
-        f'"{first.processes[0].name} + {second.processes[0].name} in {pair.bins[-1]} bins"'
+        f'"{both}" is not two processes',
+        f'write it as "{first.processes[0].name} + {second.processes[0].name} in {pair.bins[-1]} '
+        'bins"',
+        place=f'pair "{pair.name}"',
     )
     for sign in re.finditer(r"\s*\+(?!/-)\s*", both):
         names = both[: sign.start()], both[sign.end() :]

@@ -104,8 +104,8 @@ def analyze_assembly(
     """`lower` and `upper` replace the specification limits of the first stack."""
     if not assembly.stacks:
         raise InputError(
-            f"{assembly.name} has no tolerances to stack up; add a tolerance column, "
-            'or point to it with --column tolerance="its header"'
+            f"{assembly.name} has no tolerances to stack up",
+            'add a tolerance column, or point to it with --column tolerance="its header"',
         )
     _tell_missing_nominals(assembly)
     given = {"lower": lower, "upper": upper}

@@ -27,7 +27,7 @@ def limit_lifted(problem: Problem, criterion: str) -> Problem:
     prices = [name for name in candidates if name in problem.criteria and name != criterion]
     if not prices:
         raise InputError(
-            f"{problem.name} has only {criterion}; add a column for it to trade against"
+            f"{problem.name} has only {criterion}", "add a column for it to trade against"
         )
     limits = {name: limit for name, limit in problem.limits.items() if name != criterion}
     return Problem(problem.assembly, (criterion, prices[0]), limits)

@@ -72,7 +72,7 @@ def choose(result: Result, rule: Rule | None = None, top: int | None = None) -> 
     if rule is None and top is None:
         return Choice(result, np.arange(len(result.front)))
     if not len(result.front):
-        raise InfeasibleError("the front is empty, so there is no plan to choose; ease a limit")
+        raise InfeasibleError("the front is empty, so there is no plan to choose", "ease a limit")
     points = result.front.points
     if rule is None:
         return Choice(result, shortlist_rows(points, top or 1), listed=True)
@@ -90,7 +90,7 @@ def check_choice(objectives: Sequence[str], rule: Rule | None, top: int | None) 
     if rule is not None and rule != KNEE:
         _weights(objectives, rule)
     if top is not None and (not isinstance(top, Integral) or top < 1):
-        raise InputError(f"top is {top}; enter a whole number of 1 or more")
+        raise InputError(f"top is {top}", "enter a whole number of 1 or more")
 
 
 def best_row(points: Floats, weights: Floats) -> int:
@@ -136,15 +136,15 @@ def _weights(objectives: Sequence[str], rule: Rule) -> Floats:
         raise unknown("rule", rule, [KNEE, *named], "pick")
     given = {named[rule]: 1} if isinstance(rule, str) else rule
     if not isinstance(given, Mapping):
-        raise InputError(f'pick is {rule!r}; pass "knee" or weights such as {{"cost": 2}}')
+        raise InputError(f"pick is {rule!r}", 'pass "knee" or weights such as {"cost": 2}')
     weights = np.zeros(len(objectives))
     for name, value in given.items():
         if name not in objectives:
             raise unknown("objective", name, objectives, "pick")
         weight = to_decimal(value, f"pick: the weight of {name}")
         if weight < 0:
-            raise InputError(f"pick: the weight of {name} is {value}; enter 0 or more")
+            raise InputError(f"pick: the weight of {name} is {value}", "enter 0 or more")
         weights[objectives.index(name)] = float(weight)
     if not weights.any():
-        raise InputError("pick: no weight is above 0; raise at least one")
+        raise InputError("pick: no weight is above 0", "raise at least one")
     return weights

@@ -31,7 +31,7 @@ def command(
     Try: tolsel allocate configs/problems/clutch.toml
     """
     if method != "discrete" and dataclasses.replace(solver_flags, seconds=None) != SolverFlags():
-        raise InputError("only the discrete method runs a solver; add --method discrete")
+        raise InputError("only the discrete method runs a solver", "add --method discrete")
     if problem_flags.minimize not in (None, "cost"):
         warn("allocate minimises cost alone; put limits on the other criteria")
     definition = problem_flags.definition()

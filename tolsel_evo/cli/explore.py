@@ -69,7 +69,8 @@ def _refuse_solving(problem: ProblemFlags, solver: SolverFlags, overlays: list[s
     if overlays or problem != ProblemFlags(problem.source) or solver != SolverFlags():
         raise InputError(
             f"{problem.source} is a saved result and isn't solved again, so it takes only --out "
-            "and saved results in --overlay; for the other flags, name the problem itself"
+            "and saved results in --overlay",
+            "for the other flags, name the problem itself",
         )
 
 

@@ -46,9 +46,9 @@ def assignments(flag: str, items: Iterable[str] | None, example: str) -> dict[st
     for item in items or ():
         key, _, value = (part.strip() for part in item.partition("="))
         if not key or not value:
-            raise InputError(f'{flag} is "{item}"; write it as {flag} {example}')
+            raise InputError(f'{flag} is "{item}"', f"write it as {flag} {example}")
         if found.setdefault(key, value) != value:
-            raise InputError(f'{flag} gives {key} as "{found[key]}" and as "{value}"; keep one')
+            raise InputError(f'{flag} gives {key} as "{found[key]}" and as "{value}"', "keep one")
     return found
 
 

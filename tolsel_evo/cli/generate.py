@@ -33,7 +33,7 @@ def command(
     """Make a seeded synthetic problem. With no --out, print its table."""
     problem = generate(dimensions, family, seed, slack=slack)
     if problem.assembly.machines and (out is None or out.suffix.lower() != ".toml"):
-        raise InputError("a table alone can't hold set-ups and stacks; add --out NAME.toml")
+        raise InputError("a table alone can't hold set-ups and stacks", "add --out NAME.toml")
     if out is None:
         print(table_text(problem), end="")
     else:

@@ -11,7 +11,9 @@ from typing import Annotated
 import typer
 
 from tolsel_evo.cli.flags import spread_groups
+from tolsel_evo.cli.spelling import FlagSpelling
 from tolsel_evo.model.errors import TolselError, TolselWarning, TooLargeError
+from tolsel_evo.model.settings import spelt_as
 from tolsel_evo.views.terminal import tell
 
 COMMANDS = (
@@ -67,7 +69,7 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), spelt_as(FlagSpelling()):
         warnings.simplefilter("always", TolselWarning)
         told: set[str] = set()
 

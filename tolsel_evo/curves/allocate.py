@@ -27,7 +27,9 @@ def allocate(
     `seed` are for the discrete method.
     """
     if isinstance(source, Problem):
-        raise InputError("a Problem has only samples of its curves; pass allocate the file or rows")
+        raise InputError(
+            "a Problem has only samples of its curves", "pass allocate the file or rows"
+        )
     read = load_definition(source, **choices)
     run = functools.partial(solve, solver=solver, seed=seed, seconds=seconds)
     return allocate_assembly(read.assembly, read.limits, method, steps, seconds, run)

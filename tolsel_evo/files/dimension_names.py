@@ -66,8 +66,9 @@ def _check_not_row_numbers(table: Table, names: list[str]) -> None:
         words = {cell for cell in cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)}
         if column < table.columns["process"] and 0 < len(words) < len(cells):
             raise InputError(
-                f'{table.place}: "{header.text}" only counts the rows, so "{other.text}" may name '
-                f'the dimensions; choose one, as in --column dimension="{other.text}"'
+                f'"{header.text}" only counts the rows, so "{other.text}" may name the dimensions',
+                f'choose one, as in --column dimension="{other.text}"',
+                place=table.place,
             )
 
 

@@ -115,15 +115,17 @@ def read_problem_file(path: Path) -> ProblemFile:
     _, keys = read_toml(path)
     if keys.get("format", FORMAT) != FORMAT:
         raise InputError(
-            f"{path} has format {keys['format']}, and this version reads format {FORMAT}; "
-            "upgrade tolsel-evo"
+            f"{path} has format {keys['format']}, and this version reads format {FORMAT}",
+            "upgrade tolsel-evo",
         )
     if "table" not in keys and keys.keys() & {"problem", "solver"}:
-        raise InputError(f"{path} is an experiment, not a problem file; use tolsel run {path}")
+        raise InputError(f"{path} is an experiment, not a problem file", f"use tolsel run {path}")
     for section in ("limits", "machines"):
         inner = keys.get(section)
         if isinstance(inner, dict) and (lost := inner.keys() & {"table", "minimize", "batch"}):
             raise InputError(
-                f"{path}: {min(lost)} stands under [{section}]; move it above the first [heading]"
+                f"{min(lost)} stands under [{section}]",
+                "move it above the first [heading]",
+                place=str(path),
             )
     return checked(ProblemFile, keys, path, {"stack": StackKeys, "pair": PairKeys})

@@ -63,8 +63,8 @@ def read_process_table(
     table.tell_unused()
     if not columns and not has_tolerances:
         raise InputError(
-            f"{table.place} has no tolerance, cost or time column; add one, "
-            'or point to it, as in --column tolerance="its header"'
+            f"{table.place} has no tolerance, cost or time column",
+            'add one, or point to it, as in --column tolerance="its header"',
         )
     if not has_tolerances and not only_asked and table.unused():
         warn(

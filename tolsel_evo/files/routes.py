@@ -58,8 +58,9 @@ def join_routes(table: Table, steps: list[Step], room: int) -> list[Process]:
         room -= sum(map(size_of, routes[step.at]))
         if room < 0:
             raise TooLargeError(
-                f"{table.cell_place(step.at, 'after')}: the routes come to more than "
-                f"{MOST_ROWS:,} processes; join some steps, or remove some"
+                f"the routes come to more than {MOST_ROWS:,} processes",
+                "join some steps, or remove some",
+                place=str(table.cell_place(step.at, "after")),
             )
     processes = [process for step in steps for process in routes.get(step.at, ())]
     counts = Counter(process.name for process in processes)

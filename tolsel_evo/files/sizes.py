@@ -54,7 +54,8 @@ class _Reader:
                 found, absent = (one, other) if one in table else (other, one)
                 raise InputError(
                     f'{table.place} has the column "{table.header(found).text}" but no {absent} '
-                    f'column; add one, or use --column {absent}="its header"'
+                    "column",
+                    f'add one, or use --column {absent}="its header"',
                 )
         row_units = self._row_units()
         self._cells = {

@@ -14,14 +14,18 @@ PARTIAL_SUFFIX = ".tolsel-part"
 def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a bad output path. Call it before the work, so that none is lost."""
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: unknown kind of file; end the name in {', '.join(suffixes)}")
+        raise InputError(
+            "unknown kind of file", f"end the name in {', '.join(suffixes)}", place=str(path)
+        )
     if path.is_dir():
-        raise InputError(f"{path} is a folder; name a file")
+        raise InputError(f"{path} is a folder", "name a file")
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-        raise InputError(f"{path} is an input and would be overwritten; choose another name")
+        raise InputError(f"{path} is an input and would be overwritten", "choose another name")
     folder = next(each for each in path.absolute().parents if each.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"{path}: {folder} is not a folder that can be written to; choose another")
+        raise InputError(
+            f"{folder} is not a folder that can be written to", "choose another", place=str(path)
+        )
 
 
 @contextmanager
@@ -37,8 +41,8 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(target)
     except OSError as error:
         raise InputError(
-            f"{path} can't be written: {error.strerror or error}; "
-            "close it in other programs, free some space or choose another place"
+            f"{path} can't be written: {error.strerror or error}",
+            "close it in other programs, free some space or choose another place",
         ) from error
     finally:
         with suppress(OSError):

@@ -34,7 +34,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                '--scheduler needs Dask; in the project\'s folder, run pip install ".[dask]"'
+                "--scheduler needs Dask", 'in the project\'s folder, run pip install ".[dask]"'
             ) from None
         # We report each failure once, in our own words.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -42,8 +42,10 @@ class Cluster:
             self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise InputError(
-                f"--scheduler: no Dask scheduler answers at {self._address} ({error}); start one "
-                "with `dask scheduler`, and give the address that it prints, as tcp://host:8786"
+                f"no Dask scheduler answers at {self._address} ({error})",
+                "start one with `dask scheduler`, and give the address that it prints, as "
+                "tcp://host:8786",
+                place="--scheduler",
             ) from error
         return self
 

@@ -22,7 +22,7 @@ def contest(
 ) -> Work:
     """`budget` holds seeds, evaluations and seconds. An option's key may start with its solver."""
     if not solvers:
-        raise InputError("--solvers is empty; name some, as in --solvers slope3,nsga2")
+        raise InputError("--solvers is empty", "name some, as in --solvers slope3,nsga2")
     faults = Faults()
     top = faults.checked(TopKeys, {"name": problem.name or "compare", **budget}, "")
     limits = {"seconds": reference_seconds} if reference_seconds else {"exact": False}

@@ -119,7 +119,7 @@ class Reference:
         scaled = (points - best) / widths
         # moocore lets NaN through, and can crash on infinity.
         if not np.isfinite(scaled).all():
-            raise InputError("a front has a value that is not finite; pass only scored plans")
+            raise InputError("a front has a value that is not finite", "pass only scored plans")
         return scaled
 
     def _volume(self, points: Floats) -> float:
@@ -132,13 +132,15 @@ class Reference:
 def _reference(front: Front, reference: Front) -> Reference:
     for each in (front, reference):
         if not isinstance(each, Front):
-            raise InputError(f"indicators take fronts, not {type(each).__name__}; use result.front")
+            raise InputError(
+                f"indicators take fronts, not {type(each).__name__}", "use result.front"
+            )
     ours, theirs = front.problem.objectives, reference.problem.objectives
     if ours != theirs:
         raise InputError(
-            f"the front minimises {', '.join(ours)} and the reference {', '.join(theirs)}; "
-            "solve both with the same objectives, in the same order"
+            f"the front minimises {', '.join(ours)} and the reference {', '.join(theirs)}",
+            "solve both with the same objectives, in the same order",
         )
     if len(front) and not len(reference):
-        raise InputError("the reference front is empty; pass the front first, then the reference")
+        raise InputError("the reference front is empty", "pass the front first, then the reference")
     return Reference(reference.points, objective_ranges(reference.problem))

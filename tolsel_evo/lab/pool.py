@@ -55,7 +55,7 @@ class Pool:
 
     def __init__(self, size: int | None = None) -> None:
         if size is not None and size < 1:
-            raise InputError(f"--workers is {size}; enter a whole number of 1 or more")
+            raise InputError(f"--workers is {size}", "enter a whole number of 1 or more")
         self.size = size or usable_cores()
         if sys.platform == "win32":
             self.size = min(self.size, _MOST_ON_WINDOWS)  # it can wait on no more pipes

@@ -111,7 +111,7 @@ def _generated(
     from tolsel_evo.problems.generator import generate
 
     if wrong := sorted(keys.model_fields_set & (_READING | {"published"})):
-        raise InputError(f"{wrong[0]} doesn't go with generate; remove it, or use source")
+        raise InputError(f"{wrong[0]} doesn't go with generate", "remove it, or use source")
     assert keys.generate is not None
     family, dimensions, seed = recipe
     slack = keys.generate.model_dump(include={"slack"}, exclude_none=True)
@@ -173,8 +173,8 @@ def _slice(keys: SliceKeys, view: Problem, whole: Problem) -> Slice:
     limits = {name: limit for name, limit in view.limits.items() if whole.limits.get(name) != limit}
     if outside := [name for name in (*view.objectives, *limits) if name not in whole.objectives]:
         raise InputError(
-            f"a slice uses {outside[0]}, which is not an objective of {whole.name}; "
-            f"choose from {', '.join(whole.objectives)}"
+            f"a slice uses {outside[0]}, which is not an objective of {whole.name}",
+            f"choose from {', '.join(whole.objectives)}",
         )
     return Slice(
         label=keys.label or (f"Model {keys.model}" if keys.model else "/".join(view.objectives)),
@@ -187,8 +187,9 @@ def _published(source: str, model: str | None, problem: Problem) -> list[Publish
     printed = published_points(source, model) if model else {}
     if not printed or problem_key(load(source, model=model)) != problem_key(problem):
         raise InputError(
-            f"nothing is published for {source} as it is asked for here; published takes lee-a to "
-            "lee-h under model 1 or 2, and lee-a to lee-d under model 3, with no other change"
+            f"nothing is published for {source} as it is asked for here",
+            "published takes lee-a to lee-h under model 1 or 2, and lee-a to lee-d under model "
+            "3, with no other change",
         )
     standing = standings(problem, {point for points in printed.values() for point in points})
     return [

@@ -109,5 +109,5 @@ def decode(data: bytes, path: Path | None = None) -> Record | None:
 def check_format(version: object, place: object) -> None:
     if isinstance(version, int) and version > FORMAT:
         raise InputError(
-            f"{place} has format {version}, from a newer tolsel; upgrade, or use another folder"
+            f"{place} has format {version}, from a newer tolsel", "upgrade, or use another folder"
         )

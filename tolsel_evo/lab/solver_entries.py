@@ -117,10 +117,10 @@ def _tried(
         raise
     except Exception as error:
         raise InputError(
-            f"{name} raised {type(error).__name__}: {error}; check its options and its code"
+            f"{name} raised {type(error).__name__}: {error}", "check its options and its code"
         ) from error
     if not isinstance(solver.revision, int):
-        raise InputError(f'{name} has the revision "{solver.revision}"; make it a whole number')
+        raise InputError(f'{name} has the revision "{solver.revision}"', "make it a whole number")
     return solver, resolved, {label: str(reason) for label, reason in reasons.items() if reason}
 
 

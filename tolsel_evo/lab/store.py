@@ -40,8 +40,8 @@ class Store:
                 lock.acquire()
         except OSError as error:
             raise InputError(
-                f"{self.folder} can't be written to: {error.strerror or error}; "
-                "choose another folder"
+                f"{self.folder} can't be written to: {error.strerror or error}",
+                "choose another folder",
             ) from error
         try:
             for scratch in self._runs.glob(f".*{PARTIAL_SUFFIX}"):
@@ -70,8 +70,10 @@ class Store:
         if experiment := self._stored():
             return experiment
         if self._experiment.exists():
-            raise InputError(f"{self._experiment} is damaged; `tolsel run` makes it again")
-        raise InputError(f"{self.folder} holds no experiment; name the --out folder of tolsel run")
+            raise InputError(f"{self._experiment} is damaged", "`tolsel run` makes it again")
+        raise InputError(
+            f"{self.folder} holds no experiment", "name the --out folder of tolsel run"
+        )
 
     def describe(self, experiment: Experiment) -> None:
         write_text(self._experiment, experiment.model_dump_json(indent=1))

@@ -38,18 +38,18 @@ class Process:
     def __post_init__(self) -> None:
         place = f'process "{self.name}"'
         if self.tolerance is not None and self.tolerance < 0:
-            raise InputError(f"{place}: tolerance is {self.tolerance}; enter 0 or more")
+            raise InputError(f"tolerance is {self.tolerance}", "enter 0 or more", place=place)
         if self.distribution not in DISTRIBUTIONS:
             raise unknown("distribution", self.distribution, DISTRIBUTIONS, place)
         if self.mean_shift is not None and not 0 <= self.mean_shift <= 1:
-            raise InputError(f"{place}: mean_shift is {self.mean_shift}; enter 0 to 1")
+            raise InputError(f"mean_shift is {self.mean_shift}", "enter 0 to 1", place=place)
 
     def spread(self, dimension: str) -> Spread:
         """What this process adds to a stack, at a sensitivity of 1."""
         width = self.tolerance
         if width is None:
             raise InputError(
-                f'process "{self.name}" of dimension "{dimension}" has no tolerance; enter one'
+                f'process "{self.name}" of dimension "{dimension}" has no tolerance', "enter one"
             )
         shape = DISTRIBUTIONS[self.distribution]
         shift = width * (abs(shape.mean) if self.mean_shift is None else self.mean_shift)
@@ -75,7 +75,7 @@ class Dimension:
 
     def __post_init__(self) -> None:
         if not self.processes:
-            raise InputError(f'dimension "{self.name}" has no process; give it at least one')
+            raise InputError(f'dimension "{self.name}" has no process', "give it at least one")
         _check_distinct(f'dimension "{self.name}": process', (p.name for p in self.processes))
 
 
@@ -98,9 +98,9 @@ class Assembly:
 
     def __post_init__(self) -> None:
         if not self.dimensions:
-            raise InputError(f"{self.name} has no dimensions; add a row for each process")
+            raise InputError(f"{self.name} has no dimensions", "add a row for each process")
         if self.batch < 1:
-            raise InputError(f"batch is {self.batch}; enter a whole number of 1 or more")
+            raise InputError(f"batch is {self.batch}", "enter a whole number of 1 or more")
         names = dict.fromkeys(dimension.name for dimension in self.dimensions)
         _check_distinct("dimension", (dimension.name for dimension in self.dimensions))
         _check_distinct("stack", (stack.name for stack in self.stacks))
@@ -110,7 +110,7 @@ class Assembly:
                     raise unknown("dimension", term, names, f'stack "{stack.name}"')
         for machine, setup in self.machines.items():
             if any(value < 0 for value in setup.values()):
-                raise InputError(f'machine "{machine}" has a negative set-up; enter 0 or more')
+                raise InputError(f'machine "{machine}" has a negative set-up', "enter 0 or more")
 
     @property
     def processes(self) -> list[Process]:
@@ -152,4 +152,4 @@ class Assembly:
 def _check_distinct(kind: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
-            raise InputError(f'{kind} "{name}" is listed {count} times; give each its own name')
+            raise InputError(f'{kind} "{name}" is listed {count} times', "give each its own name")

@@ -76,21 +76,22 @@ class Curve:
         for name, value in (("a", self.a), ("b", self.b), ("d", self.d)):
             if name in CURVE_PARAMETERS[self.kind]:
                 if value is None:
-                    raise InputError(f"the {self.kind} curve has no {name}; enter a number")
+                    raise InputError(f"the {self.kind} curve has no {name}", "enter a number")
             elif value and (name, value) != ("b", _FIXED_POWERS.get(self.kind)):
                 raise InputError(
-                    f"{name} is {value}, but the {self.kind} curve doesn't use it; "
-                    "clear that cell or choose another curve"
+                    f"{name} is {value}, but the {self.kind} curve doesn't use it",
+                    "clear that cell or choose another curve",
                 )
 
     def _check_range(self) -> None:
         low, high = self.min_tolerance, self.max_tolerance
         if low < 0:
-            raise InputError(f"min_tolerance is {low}; enter 0 or more")
+            raise InputError(f"min_tolerance is {low}", "enter 0 or more")
         if high is not None and (high < low or not high):
             raise InputError(
                 f"the range of tolerance is empty: min_tolerance is {low} and max_tolerance is "
-                f"{high}; enter a max_tolerance above min_tolerance"
+                f"{high}",
+                "enter a max_tolerance above min_tolerance",
             )
 
     def _check_falling(self) -> None:
@@ -100,8 +101,8 @@ class Curve:
         if any(float(self.a) * fall < 0 for fall in falls):
             given = ", ".join(f"{n} is {getattr(self, n)}" for n in CURVE_PARAMETERS[self.kind])
             raise InputError(
-                f"the {self.kind} curve rises with tolerance ({given}); a looser tolerance can't "
-                "cost more, so enter parameters of 0 or more"
+                f"the {self.kind} curve rises with tolerance ({given})",
+                "a looser tolerance can't cost more, so enter parameters of 0 or more",
             )
         if self.a < 0:
-            raise InputError(f"a is {self.a}; enter 0 or more")
+            raise InputError(f"a is {self.a}", "enter 0 or more")

@@ -32,9 +32,9 @@ def to_decimal(value: object, what: str = "value") -> Decimal:
     try:
         number = Decimal(str(value))
     except InvalidOperation:
-        raise InputError(f'{what} is "{value}"; enter a number') from None
+        raise InputError(f'{what} is "{value}"', "enter a number") from None
     if not number.is_finite() or (number and number.adjusted() > _LARGEST_EXPONENT):
-        raise InputError(f'{what} is "{value}"; enter a number below 1e{_LARGEST_EXPONENT}')
+        raise InputError(f'{what} is "{value}"', f"enter a number below 1e{_LARGEST_EXPONENT}")
     if not number or number.adjusted() < -_LARGEST_EXPONENT:
         return Decimal(0)
     last = min(number.adjusted() - DIGITS + 1, -2)

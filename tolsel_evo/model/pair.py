@@ -42,14 +42,18 @@ class Pair:
             )
         if not self.bins or any(count not in range(1, MOST_BINS + 1) for count in self.bins):
             raise InputError(
-                f"{place}: bins is {list(self.bins)}; list whole numbers from 1 to {MOST_BINS}, "
-                "as in bins = [1, 2, 4], where 1 is no sorting"
+                f"bins is {list(self.bins)}",
+                f"list whole numbers from 1 to {MOST_BINS}, as in bins = [1, 2, 4], where 1 is "
+                "no sorting",
+                place=place,
             )
         object.__setattr__(self, "bins", tuple(sorted({int(count) for count in self.bins})))
         if self.kind not in BIN_KINDS:
             raise unknown("kind of bins", self.kind, BIN_KINDS, place)
         for name in ("gauge_cost", "gauge_time", "gauge_error", "sort_cost", "sort_time"):
             if getattr(self, name) < 0:
-                raise InputError(f"{place}: {name} is {getattr(self, name)}; enter 0 or more")
+                raise InputError(f"{name} is {getattr(self, name)}", "enter 0 or more", place=place)
         if self.batch is not None and self.batch < 2:
-            raise InputError(f"{place}: batch is {self.batch}; enter a whole number of 2 or more")
+            raise InputError(
+                f"batch is {self.batch}", "enter a whole number of 2 or more", place=place
+            )

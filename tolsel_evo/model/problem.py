@@ -33,13 +33,13 @@ class Problem:
 
     def __post_init__(self) -> None:
         if self.assembly.pairs or any(process.curve for process in self.assembly.processes):
-            raise InputError("curves and pairs must be listed as processes first; use load()")
+            raise InputError("curves and pairs must be listed as processes first", "use load()")
         objectives = tuple(self._criterion_named(name, "minimize") for name in self.objectives)
         objectives = objectives or tuple(name for name in USUAL_CRITERIA if name in self.criteria)
         if not 1 <= len(objectives) <= MOST_OBJECTIVES or len(set(objectives)) < len(objectives):
             raise InputError(
-                f"minimize has {', '.join(objectives) or 'nothing'}; "
-                "name one to three different criteria, and put limits on any others"
+                f"minimize has {', '.join(objectives) or 'nothing'}",
+                "name one to three different criteria, and put limits on any others",
             )
         limits = {
             self._criterion_named(name, "limit"): to_decimal(value, f"the limit on {name}")
@@ -93,13 +93,14 @@ class Problem:
                 if missing := columns.keys() - process.values.keys():
                     raise InputError(
                         f'process "{process.name}" of dimension "{dimension.name}" has no '
-                        f"{min(missing)}; enter a number"
+                        f"{min(missing)}",
+                        "enter a number",
                     )
         for stack in self.assembly.stacks[1:]:
             if stack.name in (*columns, *USUAL_CRITERIA, "plan"):
-                raise InputError(f'stack "{stack.name}" has a reserved name; give it another')
+                raise InputError(f'stack "{stack.name}" has a reserved name', "give it another")
         if "plan" in columns:
-            raise InputError('a criterion can\'t be called "plan"; rename that column')
+            raise InputError('a criterion can\'t be called "plan"', "rename that column")
         names = [*columns, *self.assembly.stack_criteria]
         return tuple(dict.fromkeys([*(name for name in USUAL_CRITERIA if name in names), *names]))
 
@@ -131,19 +132,19 @@ class Problem:
         matrix = np.asarray(plans)
         if matrix.ndim != 2 or matrix.shape[1] != len(self.dimensions):
             raise InputError(
-                f"plans have the shape {matrix.shape}; pass one row a plan, "
-                f"with {len(self.dimensions)} process numbers in each"
+                f"plans have the shape {matrix.shape}",
+                f"pass one row a plan, with {len(self.dimensions)} process numbers in each",
             )
         if matrix.dtype.kind not in "iu":
-            raise InputError(f"plans hold {matrix.dtype} values; pass whole process numbers")
+            raise InputError(f"plans hold {matrix.dtype} values", "pass whole process numbers")
         if len(matrix):
             bad = (matrix.min(axis=0) < 0) | (matrix.max(axis=0) >= self.sizes)
             if bad.any():
                 at = int(bad.argmax())
                 found = matrix[:, at].min() if matrix[:, at].min() < 0 else matrix[:, at].max()
                 raise InputError(
-                    f'a plan has process number {found} for dimension "{self.dimensions[at]}"; '
-                    f"use 0 to {self.sizes[at] - 1}"
+                    f'a plan has process number {found} for dimension "{self.dimensions[at]}"',
+                    f"use 0 to {self.sizes[at] - 1}",
                 )
         return matrix.astype(self.plan_type, copy=False)
 
@@ -154,8 +155,8 @@ class Problem:
         """The plan that has these process names, one for each dimension."""
         if len(names) != len(self.dimensions):
             raise InputError(
-                f"the plan has {len(names)} processes; "
-                f"give one for each of the {len(self.dimensions)} dimensions, in the table's order"
+                f"the plan has {len(names)} processes",
+                f"give one for each of the {len(self.dimensions)} dimensions, in the table's order",
             )
         for name, known, dimension in zip(names, self.processes, self.dimensions, strict=True):
             if name not in known:
@@ -177,7 +178,8 @@ class Problem:
             return "tolerance"
         if name in USUAL_CRITERIA:
             raise InputError(
-                f"{place}: {self.name} has no {name} column; add one, "
-                f'or point to it with --column {name}="its header"'
+                f"{self.name} has no {name} column",
+                f'add one, or point to it with --column {name}="its header"',
+                place=place,
             )
         raise unknown("criterion", name, self.criteria, place)

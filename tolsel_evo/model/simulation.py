@@ -35,8 +35,8 @@ class Simulated(Criterion):
         self._sources = list(dict.fromkeys(s for spread in spreads for _, s in spread.sources))
         if len(self._sources) * max(model.samples, len(spreads)) > _MOST_NUMBERS:
             raise TooLargeError(
-                f"simulating a stack of {len(self._sources):,} terms would take over 1 GiB; "
-                "use the stack model rss or moment"
+                f"simulating a stack of {len(self._sources):,} terms would take over 1 GiB",
+                "use the stack model rss or moment",
             )
         self.step = power_of_ten_step(widest, _KEY_DIGITS)
         step = float(self.step)

@@ -35,12 +35,14 @@ class Stack:
         if self.model not in STACK_MODELS:
             raise unknown("stack model", self.model, STACK_MODELS, place)
         if not self.terms:
-            raise InputError(f"{place} has no terms; name at least one dimension")
+            raise InputError(f"{place} has no terms", "name at least one dimension")
         if self.factor <= 0:
-            raise InputError(f"{place}: factor is {self.factor}; enter a number above 0")
+            raise InputError(f"factor is {self.factor}", "enter a number above 0", place=place)
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise InputError(
-                f"{place}: lower is {self.lower} and upper is {self.upper}; lower must be less"
+                f"lower is {self.lower} and upper is {self.upper}",
+                "lower must be less",
+                place=place,
             )
 
     @property

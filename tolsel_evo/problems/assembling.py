@@ -12,7 +12,7 @@ from tolsel_evo.files.tables.headers import key_of, parse_header
 from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.files.tables.sheet import listed, tidy
 from tolsel_evo.model.assembly import Assembly
-from tolsel_evo.model.errors import InputError, unknown, warn
+from tolsel_evo.model.errors import InputError, located, unknown, warn
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.stacks import STACK_MODELS, Stack
 
@@ -40,7 +40,7 @@ def assemble(name: str, table: ProcessTable, file: ProblemFile | None) -> Assemb
     """With no stack named, there is one worst-case stack of every dimension."""
     if file and file.stack:
         if not table.has_tolerances:
-            raise InputError("a stack needs tolerances; add a tolerance column to the table")
+            raise InputError("a stack needs tolerances", "add a tolerance column to the table")
         named = zip(stack_names(file), file.stack, strict=True)
         stacks = tuple(_stack(each, keys, table) for each, keys in named)
     else:
@@ -76,10 +76,8 @@ def _stack(name: str, keys: StackKeys, table: ProcessTable) -> Stack:
         if value is not None
     }
     terms = reversed_once(terms, table.negative, f"{place}: {_BOTH}")
-    try:
+    with located(place):
         model = stack_model_named(keys.model)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     return Stack(name, terms, model, **numbers)
 
 

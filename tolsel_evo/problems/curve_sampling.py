@@ -21,7 +21,7 @@ def check_steps(steps: int | None) -> int:
     if steps is None:
         return DEFAULT_STEPS
     if not isinstance(steps, Integral) or not 2 <= steps <= MOST_STEPS:
-        raise InputError(f"steps is {steps}; enter a whole number from 2 to {MOST_STEPS:,}")
+        raise InputError(f"steps is {steps}", f"enter a whole number from 2 to {MOST_STEPS:,}")
     return int(steps)
 
 
@@ -67,8 +67,9 @@ def _tolerances(curve: Curve, steps: int, place: str) -> list[Decimal]:
     low, high = curve.min_tolerance, curve.max_tolerance
     if high is None or (not low and curve.power > 0):
         raise InputError(
-            f"{place}: the curve can't be sampled without both ends of its range; "
-            "enter a min_tolerance above 0 and a max_tolerance"
+            "the curve can't be sampled without both ends of its range",
+            "enter a min_tolerance above 0 and a max_tolerance",
+            place=place,
         )
     grid = (np.geomspace if low else np.linspace)(float(low), float(high), steps)
     gaps = np.diff(grid).tolist()

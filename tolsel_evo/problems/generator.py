@@ -30,11 +30,11 @@ def generate(
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
     if not 1 <= dimensions <= MOST_DIMENSIONS:
-        raise InputError(f"dimensions is {dimensions}; enter 1 to {MOST_DIMENSIONS:,}")
+        raise InputError(f"dimensions is {dimensions}", f"enter 1 to {MOST_DIMENSIONS:,}")
     if seed < 0:
-        raise InputError(f"seed is {seed}; enter a whole number of 0 or more")
+        raise InputError(f"seed is {seed}", "enter a whole number of 0 or more")
     if not 0 <= slack <= 1:
-        raise InputError(f"slack is {slack}; enter 0 to 1")
+        raise InputError(f"slack is {slack}", "enter 0 to 1")
     rng, coupled = np.random.default_rng(seed), family == "coupled"
     machines = [f"m{at + 1}" for at in range(_MACHINES)] if coupled else []
     made = tuple(_dimension(f"d{at + 1}", machines, rng) for at in range(dimensions))

@@ -1,7 +1,6 @@
 """From a source and a user's choices to a problem."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -12,7 +11,7 @@ from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
-from tolsel_evo.model.errors import InputError, unknown, warn
+from tolsel_evo.model.errors import InputError, located, unknown, warn
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
 from tolsel_evo.problems.builtin import builtin_limits, model_named
@@ -108,7 +107,8 @@ def load_definition(
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
     found = find_source(source)
-    with _placed(found):
+    place = str(found.inputs[0]) if found.file else ""
+    with located(place):
         objectives = _objectives(found.file.minimize, found.file.model) if found.file else ()
     objectives = _objectives(minimize, model) or objectives
     filed = _file_limits(found)
@@ -116,7 +116,7 @@ def load_definition(
     stacks = stack_names(found.file)
     asked = [name for name in (*objectives, *dict(filed + given)) if name not in stacks]
     table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
-    with _placed(found):
+    with located(place):
         assembly = assemble(found.name, table, found.file)
         held = _limits(filed, assembly, table)
     held |= _limits(given, assembly, table)
@@ -132,20 +132,9 @@ def load_definition(
     return Definition(assembly, names, held, found.inputs, steps)
 
 
-@contextmanager
-def _placed(source: Source) -> Iterator[None]:
-    """Put the problem file's name in front of an error in it."""
-    try:
-        yield
-    except InputError as error:
-        if source.file is None:
-            raise
-        raise InputError(f"{source.inputs[0]}: {error}") from None
-
-
 def _mapping(given: object, name: str) -> Mapping[Any, Any]:
     if given is not None and not isinstance(given, Mapping):
-        raise InputError(f"{name} is {given!r}; pass a dict")
+        raise InputError(f"{name} is {given!r}", "pass a dict")
     return given or {}
 
 
@@ -164,7 +153,7 @@ def _objectives(minimize: str | Sequence[str] | None, model: int | str | None) -
     items = minimize.split(",") if isinstance(minimize, str) else minimize
     if names := tuple(filter(None, (str(name).strip() for name in items))):
         return names
-    raise InputError("minimize is empty; name one to three criteria, such as cost and time")
+    raise InputError("minimize is empty", "name one to three criteria, such as cost and time")
 
 
 def _file_limits(source: Source) -> list[tuple[str, Any]]:
@@ -185,7 +174,7 @@ def _limits(
         unit = assembly.unit_of(name)
         limit = parse_amount(value, unit, f"the limit on {asked}")
         if limits.setdefault(name, limit) != limit:
-            raise InputError(f"the limit on {name} is both {limits[name]} and {limit}; keep one")
+            raise InputError(f"the limit on {name} is both {limits[name]} and {limit}", "keep one")
     return limits
 
 
@@ -200,8 +189,9 @@ def _model_limit(
     limits = builtin_limits(source.builtin)
     if limited not in limits:
         raise InputError(
-            f"Model {model} limits {limited}, and the dissertation gives {source.builtin} no such "
-            f"limit; choose one with --limit {limited}=VALUE"
+            f"Model {model} limits {limited}, and the dissertation gives {source.builtin} no "
+            "such limit",
+            f"choose one with --limit {limited}=VALUE",
         )
     return {limited: limits[limited]}
 

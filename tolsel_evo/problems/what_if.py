@@ -34,8 +34,8 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
             if not kept:
                 held = f', which --fix holds to "{fix[name]}"' if name in fix else ""
                 raise InputError(
-                    f'--without {item} leaves no process for dimension "{name}"{held}; '
-                    "allow it, or give that dimension another process"
+                    f'--without {item} leaves no process for dimension "{name}"{held}',
+                    "allow it, or give that dimension another process",
                 )
             left[name] = replace(left[name], processes=kept)
     name = f"{assembly.name} ({listed(changes)})"

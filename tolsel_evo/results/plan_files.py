@@ -26,7 +26,9 @@ def read_plan(path: str | Path, assembly: Assembly) -> list[str]:
     """The plan's process names, in the order of the assembly's dimensions."""
     path, dimensions = Path(path), planned_names(assembly)
     if path.suffix.lower() not in PLAN_SUFFIXES:
-        raise InputError(f"{path}: a plan's file ends in {', '.join(PLAN_SUFFIXES)}; {_CURE}")
+        raise InputError(
+            f"a plan's file ends in {', '.join(PLAN_SUFFIXES)}", _CURE, place=str(path)
+        )
     if path.suffix.lower() == ".json":
         pairs = _json_pairs(path)
     else:
@@ -35,11 +37,15 @@ def read_plan(path: str | Path, assembly: Assembly) -> list[str]:
     plan: dict[str, str] = {}
     for dimension, process in pairs:
         if plan.setdefault(dimension, process) != process:
-            raise InputError(f'{path} has several processes for dimension "{dimension}"; keep one')
+            raise InputError(
+                f'{path} has several processes for dimension "{dimension}"', "keep one"
+            )
     if missing := [name for name in dimensions if name not in plan]:
-        raise InputError(f'{path} has no process for dimension "{missing[0]}"; {_CURE}')
+        raise InputError(f'{path} has no process for dimension "{missing[0]}"', _CURE)
     if others := plan.keys() - set(dimensions):
-        raise InputError(f'{path}: {assembly.name} has no dimension "{min(others)}"; {_CURE}')
+        raise InputError(
+            f'{assembly.name} has no dimension "{min(others)}"', _CURE, place=str(path)
+        )
     return [plan[name] for name in dimensions]
 
 
@@ -57,11 +63,11 @@ def _json_pairs(path: Path) -> list[tuple[str, str]]:
 def _record_pairs(record: dict[str, object], path: Path) -> list[tuple[str, str]]:
     """From the JSON of `allocate` or `analyze`."""
     if record.get("format") != FORMAT:
-        raise InputError(f"{path} is not in format {FORMAT}; write it again with this tolsel")
+        raise InputError(f"{path} is not in format {FORMAT}", "write it again with this tolsel")
     dimensions, names = record.get("dimensions"), record.get("names", record["plan"])
     if isinstance(dimensions, list) and isinstance(names, list) and len(dimensions) == len(names):
         return list(zip(map(str, dimensions), map(str, names), strict=True))
-    raise InputError(f"{path} is damaged: it needs a process for each dimension; write it again")
+    raise InputError(f"{path} is damaged: it needs a process for each dimension", "write it again")
 
 
 def _table_pairs(rows: Rows, path: Path, name: str, dimensions: list[str]) -> list[tuple[str, str]]:
@@ -71,7 +77,7 @@ def _table_pairs(rows: Rows, path: Path, name: str, dimensions: list[str]) -> li
         # Set-ups and the total have no dimension, and other tables follow an empty row.
         return [(row[0], row[1]) for row in itertools.takewhile(any, rows) if row[1:] and row[0]]
     if not set(headers) & set(dimensions):
-        raise InputError(f"{path} has no plan for {name} under its first row; {_CURE}")
+        raise InputError(f"{path} has no plan for {name} under its first row", _CURE)
     plans = list(itertools.islice(filter(any, rows), 2))
     _check_one(len(plans), path)
     # The criteria come first, so a dimension that has a criterion's name still gets its own cell.
@@ -82,7 +88,7 @@ def _table_pairs(rows: Rows, path: Path, name: str, dimensions: list[str]) -> li
 def _check_one(count: int, path: Path) -> None:
     if count != 1:
         found = "many plans and none is chosen" if count else "no plan"
-        raise InputError(f"{path} holds {found}; {_CURE}")
+        raise InputError(f"{path} holds {found}", _CURE)
 
 
 def _csv_rows(path: Path) -> Rows:
@@ -93,7 +99,7 @@ def _csv_rows(path: Path) -> Rows:
         for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator):
             yield [unguarded(cell) for cell in row]
     except csv.Error as error:
-        raise InputError(f"{path} isn't a CSV file ({error}); {_CURE}") from None
+        raise InputError(f"{path} isn't a CSV file ({error})", _CURE) from None
 
 
 def _workbook_rows(path: Path) -> Rows:
@@ -106,4 +112,4 @@ def _workbook_rows(path: Path) -> Rows:
             for row in sheet.iter_rows(max_col=2, max_row=_MOST_ROWS, values_only=True):
                 yield ["" if cell is None else unescape(str(cell)) for cell in row]
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
-        raise InputError(f"{path} can't be read as a workbook ({error}); {_CURE}") from None
+        raise InputError(f"{path} can't be read as a workbook ({error})", _CURE) from None

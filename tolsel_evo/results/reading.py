@@ -90,10 +90,10 @@ def read_text(path: Path) -> str:
     """A file that we wrote, perhaps since recoded by a spreadsheet or a Windows shell."""
     try:
         if path.stat().st_size > MOST_BYTES:
-            raise TooLargeError(f"{path} is over 1 GiB; save a part of it with solve --top 50000")
+            raise TooLargeError(f"{path} is over 1 GiB", "save a part of it with solve --top 50000")
         data = path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path} can't be read: {error.strerror}; check the name") from None
+        raise InputError(f"{path} can't be read: {error.strerror}", "check the name") from None
     try:
         return data.decode(json.detect_encoding(data))
     except UnicodeError:
@@ -102,8 +102,8 @@ def read_text(path: Path) -> str:
 
 def _damaged(path: Path, reason: str) -> InputError:
     return InputError(
-        f"{path} is damaged or isn't a saved result: {reason}; "
-        "make it again with tolsel solve PROBLEM --out FILE.json"
+        f"{path} is damaged or isn't a saved result: {reason}",
+        "make it again with tolsel solve PROBLEM --out FILE.json",
     )
 
 
@@ -125,8 +125,8 @@ def _header(stored: Any, path: Path) -> "Header":
         raise _Damage('it has no "format" number')
     if version > RESULT_FORMAT:
         raise InputError(
-            f"{path} has format {version}, and this tolsel reads up to format {RESULT_FORMAT}; "
-            "upgrade tolsel-evo"
+            f"{path} has format {version}, and this tolsel reads up to format {RESULT_FORMAT}",
+            "upgrade tolsel-evo",
         )
     try:
         header = Header.model_validate(stored)

@@ -25,7 +25,9 @@ def save_result(
     path, choice = Path(path), choose(result, pick, top)
     check_output(path, RESULT_SUFFIXES)
     if path.exists() and not _is_result(path, result.front.problem):
-        raise InputError(f"{path} isn't an earlier result and may be an input; choose another name")
+        raise InputError(
+            f"{path} isn't an earlier result and may be an input", "choose another name"
+        )
     write_choice(choice, path)
 
 

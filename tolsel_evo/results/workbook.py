@@ -45,7 +45,9 @@ def _front_rows(choice: Choice, picked: int, path: Path) -> Ints:
     front = choice.result.front
     columns = len(front.problem.criteria) + len(front.problem.dimensions) + 1
     if columns > _MOST_COLUMNS:
-        raise TooLargeError(f"{path}: a sheet can't hold {columns:,} columns; use .csv or .json")
+        raise TooLargeError(
+            f"a sheet can't hold {columns:,} columns", "use .csv or .json", place=str(path)
+        )
     room = MOST_CELLS // max(columns, 5)
     if len(front) > room:
         warn(

@@ -61,12 +61,13 @@ def check_pairs(assembly: Assembly) -> None:
                 raise unknown("dimension", name, names, place)
             if name in paired:
                 raise InputError(
-                    f'{place}: "{name}" is in another pair too; a part can be sorted against only '
-                    "one mate, so remove one of the pairs"
+                    f'"{name}" is in another pair too',
+                    "a part can be sorted against only one mate, so remove one of the pairs",
+                    place=place,
                 )
             paired.add(name)
         if pair.name in taken:
-            raise InputError(f"{place} has the name of a dimension or another pair; rename it")
+            raise InputError(f"{place} has the name of a dimension or another pair", "rename it")
         taken.add(pair.name)
         first, second = pair.dimensions
         for stack in assembly.stacks:
@@ -107,7 +108,8 @@ def _merged(pair: Pair, first: Dimension, second: Dimension) -> Dimension:
     if count > MOST_CHOICES:
         raise TooLargeError(
             f'pair "{pair.name}" has {count:,} choices of processes and bins, and the limit is '
-            f"{MOST_CHOICES:,}; use fewer --steps or fewer bin counts"
+            f"{MOST_CHOICES:,}",
+            "use fewer --steps or fewer bin counts",
         )
     for name in ("cost", "time"):
         if any(_charges(pair, name)) and name not in first.processes[0].values:

@@ -92,7 +92,7 @@ class _Proof:
             try:
                 result = prove(self._problem, budget, math.inf if left else MOST_STEPS)
             except Exhausted as error:
-                self.reasons.append(error.reason)
+                self.reasons.append(error.found)
             else:
                 if result.exact or name == "exact":
                     why = f"auto used {name}: {'; '.join(self.reasons)}"

@@ -36,7 +36,8 @@ class Enumerate(Solver):
             instead = "annealing or nsga2" if most < self.options.cap else "exact"
             raise TooLargeError(
                 f"{problem.name} has {count_text(problem.plan_count)} plans and enumerate stops "
-                f"at {most:,}; use --solver {instead}, or raise --set cap"
+                f"at {most:,}",
+                f"use --solver {instead}, or raise --set cap",
             )
         score_combinations(budget, [np.arange(size) for size in problem.sizes], budget.progress)
         return budget.result(exact=True)

@@ -24,7 +24,9 @@ def option(
 
 def option_fields(kind: type) -> tuple[dataclasses.Field[Any], ...]:
     if not dataclasses.is_dataclass(kind):
-        raise InputError(f"{kind.__qualname__} is no dataclass; put @dataclass(frozen=True) on it")
+        raise InputError(
+            f"{kind.__qualname__} is no dataclass", "put @dataclass(frozen=True) on it"
+        )
     return dataclasses.fields(kind)
 
 
@@ -40,9 +42,9 @@ def build_options(kind: type, given: Mapping[str, object]) -> Any:
         values[name] = value = _converted(raw, types[name], place)
         least, most = fields[name].metadata.get("least"), fields[name].metadata.get("most")
         if value is not None and least is not None and value < least:
-            raise InputError(f"{place}; enter {least:,} or more")
+            raise InputError(place, f"enter {least:,} or more")
         if value is not None and most is not None and value > most:
-            raise InputError(f"{place}; enter {most:,} or less")
+            raise InputError(place, f"enter {most:,} or less")
     try:
         return kind(**values)
     except TypeError as error:
@@ -55,15 +57,15 @@ def _converted(raw: object, kind: Any, place: str) -> Any:
         return None if raw is None else _converted(raw, choices[0], place)
     if get_origin(kind) is Literal:
         if raw not in choices:
-            raise InputError(f"{place}; choose from {', '.join(map(str, choices))}")
+            raise InputError(place, f"choose from {', '.join(map(str, choices))}")
     elif kind is bool:
         if str(raw).lower() not in _TRUTH:
-            raise InputError(f"{place}; enter true or false")
+            raise InputError(place, "enter true or false")
         return _TRUTH[str(raw).lower()]
     elif kind in (int, float):
         number = _finite(raw)
         if number is None or (kind is int and not number.is_integer()):
-            raise InputError(f"{place}; enter a {'whole ' if kind is int else ''}number")
+            raise InputError(place, f"enter a {('whole ' if kind is int else '')}number")
         return kind(number)
     return raw
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.solvers.base import Solver
 
 SOLVERS = {
@@ -39,26 +39,25 @@ def solver_class(name: str) -> type[Solver]:
         found = getattr(importlib.import_module(module), attribute)
     except Exception as error:
         raise InputError(
-            f'solver "{name}" can\'t be loaded ({type(error).__name__}: {error}); check the '
-            "names, and that the module is in the working folder or installed"
+            f'solver "{name}" can\'t be loaded ({type(error).__name__}: {error})',
+            "check the names, and that the module is in the working folder or installed",
         ) from error
     if not (isinstance(found, type) and issubclass(found, Solver)):
-        raise InputError(f'"{name}" is not a solver; make it a subclass of tolsel_evo.Solver')
+        raise InputError(f'"{name}" is not a solver', "make it a subclass of tolsel_evo.Solver")
     if missing := sorted(found.__abstractmethods__):
-        raise InputError(f'solver "{name}" is not complete; give it a method {missing[0]}')
+        raise InputError(f'solver "{name}" is not complete', f"give it a method {missing[0]}")
     return found
 
 
 def make_solver(name: str, options: Mapping[str, object] | None = None) -> Solver:
     kind = solver_class(name)
-    try:
+    with located(f"solver {name}"):
         solver = kind(**(options or {}))
-    except InputError as error:
-        raise InputError(f"solver {name}: {error}") from None
     if not hasattr(solver, "options"):
         raise InputError(
-            f"solver {name} has an __init__ of its own; call super().__init__(**options) in it, "
-            "or make its arguments the fields of an Options dataclass"
+            f"solver {name} has an __init__ of its own",
+            "call super().__init__(**options) in it, or make its arguments the fields of an "
+            "Options dataclass",
         )
     return solver
 

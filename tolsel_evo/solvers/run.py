@@ -42,7 +42,9 @@ def solve(
     deterministic one runs to its end. The front is empty if no feasible plan was found.
     """
     if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a Problem, not {type(problem).__name__}; call load() first")
+        raise InputError(
+            f"solve takes a Problem, not {type(problem).__name__}", "call load() first"
+        )
     check_budget(seed, evaluations, seconds)
     if isinstance(solver, str):
         name, solver = solver, make_solver(solver, options)
@@ -67,9 +69,9 @@ def solve(
     except KeyboardInterrupt:
         raise Interrupted(budget.result(truncated=True)) from None
     if not isinstance(result, Result):
-        raise InputError(f"{name} returned {type(result).__name__}; end with budget.result()")
+        raise InputError(f"{name} returned {type(result).__name__}", "end with budget.result()")
     if not (result.evaluations or len(result.front) or result.exact or name in SOLVERS):
-        raise InputError(f"{name} scored no plan; pass each that it tries to budget.score")
+        raise InputError(f"{name} scored no plan", "pass each that it tries to budget.score")
     return result
 
 
@@ -88,8 +90,8 @@ def _global_generators_seeded(seed: int) -> Iterator[None]:
 
 def check_budget(seed: int, evaluations: int | None, seconds: float | None) -> None:
     if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed is {seed}; enter a whole number of 0 or more")
+        raise InputError(f"seed is {seed}", "enter a whole number of 0 or more")
     if evaluations is not None and (not isinstance(evaluations, Integral) or evaluations < 1):
-        raise InputError(f"evaluations is {evaluations}; enter a whole number of 1 or more")
+        raise InputError(f"evaluations is {evaluations}", "enter a whole number of 1 or more")
     if seconds is not None and (not isinstance(seconds, Real) or not 0 < seconds < math.inf):
-        raise InputError(f"seconds is {seconds}; enter a number above 0")
+        raise InputError(f"seconds is {seconds}", "enter a number above 0")

@@ -76,7 +76,8 @@ def test_size_and_sums_of_larger_fronts(name):
 
 def test_published_knapsack_fronts(shared):
     """All but the two largest, which the benchmark checks."""
-    paths = [path for path in (shared / "public").glob("*.toml") if not path.stem.endswith("00")]
+    knapsacks = (shared / "public").glob("*kp*.toml")
+    paths = [path for path in knapsacks if not path.stem.endswith("00")]
     assert paths
     for path in paths:
         assert_stored(path, path.with_suffix(".front.csv"))

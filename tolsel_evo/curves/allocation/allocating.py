@@ -83,13 +83,14 @@ def allocate_assembly(
     plain = method in RULES and _is_plain(assembly)
     if not plain and not any(each.curve or "cost" in each.values for each in assembly.processes):
         raise InputError(
-            f"{assembly.name} has no cost curves or costs; add the columns curve, a, min_tolerance "
-            "and max_tolerance, or scale a plain stack-up with --method proportional"
+            f"{assembly.name} has no cost curves or costs",
+            "add the columns curve, a, min_tolerance and max_tolerance, or scale a plain "
+            "stack-up with --method proportional",
         )
     assembly = with_processes(assembly, _freed if plain else _with_cost)
     limits = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits).limits
     if not limited_stacks(assembly, limits):
-        raise InputError("there is no limit to share out; give one, as in --limit tolerance=0.05")
+        raise InputError("there is no limit to share out", "give one, as in --limit tolerance=0.05")
     method = _method_for(assembly, limits, method)
     _tell_sampling(assembly, method, steps)
     assembly = list_pairs(assembly, steps)
@@ -100,8 +101,9 @@ def allocate_assembly(
     after = _tolerancing(assembly, settings, priced=not plain)
     if "cost" in limits and (after.cost or 0) > float(limits["cost"]):
         raise InfeasibleError(
-            f"the limit on cost is {show(limits['cost'])}, and the least that {method} reaches is "
-            f"{show(after.cost or 0)}; loosen a limit with --limit"
+            f"the limit on cost is {show(limits['cost'])}, and the least that {method} reaches "
+            f"is {show(after.cost or 0)}",
+            "loosen a limit with --limit",
         )
     return Allocation(
         **vars(after),
@@ -165,7 +167,7 @@ def _method_for(assembly: Assembly, limits: Mapping[str, Decimal], asked: str | 
         m for m in ("lagrange", "nonlinear", "discrete") if not refusal(assembly, limits, m)
     )
     if asked:
-        raise InputError(f"{method} can't take this problem: {reason}; use --method {able}")
+        raise InputError(f"{method} can't take this problem: {reason}", f"use --method {able}")
     warn(f"used {able}, because lagrange can't take this problem: {reason}")
     return able
 

@@ -32,7 +32,7 @@ def linear(curves: Curves, steps: int) -> Floats:
         b_eq=np.ones(count),
     )
     if not solved.success:
-        raise InputError(f"the linear program failed ({solved.message}); use --method nonlinear")
+        raise InputError(f"the linear program failed ({solved.message})", "use --method nonlinear")
     exponent = curves.exponents.min()
     mixed = np.bincount(owners, solved.x.clip(0) * points[useful] ** exponent)
     return curves.shrunk(mixed ** (1 / exponent))

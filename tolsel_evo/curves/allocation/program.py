@@ -107,7 +107,8 @@ def curves_of(assembly: Assembly, limits: Mapping[str, Decimal]) -> Curves:
     if np.isinf(high).any():
         raise InputError(
             f"{place_of(*rows[int(high.argmax())])} is in no limited stack and has no "
-            "max_tolerance, so nothing bounds its tolerance; enter one"
+            "max_tolerance, so nothing bounds its tolerance",
+            "enter one",
         )
     # Most curves have no value at 0.
     low = np.where(low > 0, low, high * 1e-13)

@@ -50,7 +50,7 @@ def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> l
     low, high = _LOG_FACTORS
     if not fits(assembly, limits, at(low)):
         raise InfeasibleError(
-            f"the {method} rule found no allocation within the limits; try --method discrete"
+            f"the {method} rule found no allocation within the limits", "try --method discrete"
         )
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
@@ -70,8 +70,8 @@ def _start(dimension: Dimension) -> float:
 def _cube_root(dimension: Dimension) -> float:
     if not dimension.nominal:
         raise InputError(
-            f'constant-precision goes by size, and dimension "{dimension.name}" has no nominal; '
-            "enter one other than 0 in a nominal column"
+            f'constant-precision goes by size, and dimension "{dimension.name}" has no nominal',
+            "enter one other than 0 in a nominal column",
         )
     return math.cbrt(abs(dimension.nominal))
 
@@ -87,7 +87,8 @@ def _reach(dimension: Dimension) -> tuple[float, float]:
     if math.isinf(max(highs)):
         raise InputError(
             f'dimension "{dimension.name}" has neither a tolerance nor a max_tolerance to start '
-            "from; enter one"
+            "from",
+            "enter one",
         )
     return min(lows), max(highs)
 

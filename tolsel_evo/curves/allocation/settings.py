@@ -88,8 +88,8 @@ def rounded_to_fit(
 
 def no_room() -> InfeasibleError:
     return InfeasibleError(
-        "no allocation meets all the limits together at a finite cost; "
-        "loosen one of them with --limit, or add a process"
+        "no allocation meets all the limits together at a finite cost",
+        "loosen one of them with --limit, or add a process",
     )
 
 

@@ -63,7 +63,7 @@ def select_by_tangents(
         master.add_tangents(rows, solved.x[master.size[rows]] * chosen.high)
     if best is None:
         raise TooLargeError(
-            f"no plan was found in {seconds:g} s; raise --seconds, or use --method discrete"
+            f"no plan was found in {seconds:g} s", "raise --seconds, or use --method discrete"
         )
     return Selection(best, min(bound, cost), bool(cost - bound <= _GAP * abs(cost)))
 

@@ -175,8 +175,9 @@ class Body:
         ):
             return True
         raise InputError(
-            f"{self._sheet.place}, row {row.number}: a second header ({listed(texts.values())}) "
-            "differs from the first; give every block the same columns and units"
+            f"a second header ({listed(texts.values())}) differs from the first",
+            "give every block the same columns and units",
+            place=f"{self._sheet.place}, row {row.number}",
         )
 
     def _is_remark(self, row: Row, following: list[Row]) -> bool:

@@ -63,7 +63,7 @@ def open_table(
     columns = _columns(sheet, heading, wanted, required)
     rows = Body(sheet, heading, columns).data_rows()
     if not rows:
-        raise InputError(f"{sheet.place} has a header but no rows; add a row for each process")
+        raise InputError(f"{sheet.place} has a header but no rows", "add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
     if sheet.separator:
         top = sheet.rows[heading.start]
@@ -96,8 +96,8 @@ def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
         return read_workbook(data, place, reading.sheet)
     if data.startswith(_OLD_OFFICE):
         raise InputError(
-            f"{place} is an old .xls workbook, or has a password; "
-            "save it as xlsx or CSV, without a password"
+            f"{place} is an old .xls workbook, or has a password",
+            "save it as xlsx or CSV, without a password",
         )
     if reading.sheet is not None:
         raise InputError(f'{place} is not a workbook, so it has no sheet "{reading.sheet}"')
@@ -111,7 +111,7 @@ def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
 def _choose(sheets: list[Sheet], wanted: Wanted, required: Sequence[str]) -> tuple[Sheet, Heading]:
     """The sheet with the table. One that only has some of another's columns is no rival."""
     if not sheets:
-        raise InputError("the workbook has no sheet that can be read; save it as xlsx or CSV")
+        raise InputError("the workbook has no sheet that can be read", "save it as xlsx or CSV")
     found = [(sheet, find_heading(sheet.rows, wanted)) for sheet in sheets]
     found.sort(key=lambda each: -len(each[1].matches))
     tables = [
@@ -128,7 +128,8 @@ def _choose(sheets: list[Sheet], wanted: Wanted, required: Sequence[str]) -> tup
     if len(rivals) > 1:
         raise InputError(
             f"{sheet.place.removesuffix(f', sheet {sheet.name}')} has a table on each of the "
-            f'sheets {listed(rivals)}; choose one, as in --sheet "{sheet.name}"'
+            f"sheets {listed(rivals)}",
+            f'choose one, as in --sheet "{sheet.name}"',
         )
     if others := [each.name for each, _ in tables if each is not sheet]:
         warn(f"{sheet.place} is read, and not {listed(others)}; choose another with --sheet")
@@ -139,7 +140,7 @@ def _columns(
     sheet: Sheet, heading: Heading, wanted: Wanted, required: Sequence[str]
 ) -> dict[str, int]:
     if not sheet.rows:
-        raise InputError(f"{sheet.place} is empty; add a header, and a row for each process")
+        raise InputError(f"{sheet.place} is empty", "add a header, and a row for each process")
     texts = [header.text for header in heading.headers.values()]
     texts = texts or [
         str(cell) for cell in max(sheet.rows[:20], key=lambda r: len(r.cells)).cells.values()
@@ -151,8 +152,8 @@ def _columns(
         if name not in heading.matches:
             raise InputError(
                 f"{sheet.place} has no {name} column among the headers "
-                f"{listed(text[:40] for text in texts)}; "
-                f'add one, or use --column {name}="its header"'
+                f"{listed(text[:40] for text in texts)}",
+                f'add one, or use --column {name}="its header"',
             )
     for name, (first, *others) in heading.matches.items():
         header = heading.headers[first]
@@ -161,16 +162,19 @@ def _columns(
                 f'{column_letters(at)} ("{heading.headers[at].text}")' for at in (first, *others)
             )
             raise InputError(
-                f"{sheet.place}: columns {' and '.join(both)} could each be the {name}; "
-                f'rename one, or choose with --column {name}="its header"'
+                f"columns {' and '.join(both)} could each be the {name}",
+                f'rename one, or choose with --column {name}="its header"',
+                place=sheet.place,
             )
         if header.aside and name in wanted.names and name not in (*wanted.given, *TEXT_COLUMNS):
             meaning = "a ± half-width" if name == "tolerance" else f"the {name} of one part"
             if name in _CONTRARY and _CONTRARY[name].search(header.aside):
                 raise InputError(
-                    f'{sheet.place}: column {column_letters(first)} is "{header.text}", and the '
-                    f"{name} must be {meaning}; work that out in a column of its own, or use "
-                    f'--column {name}="{header.text}" to take it as it stands'
+                    f'column {column_letters(first)} is "{header.text}", and the {name} must be '
+                    f"{meaning}",
+                    "work that out in a column of its own, or use --column "
+                    f'{name}="{header.text}" to take it as it stands',
+                    place=sheet.place,
                 )
             warn(f'{sheet.place}: "{header.text}" is read as {meaning}, whatever its brackets say')
     return {name: columns[0] for name, columns in heading.matches.items()}

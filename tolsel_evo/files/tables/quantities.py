@@ -129,17 +129,17 @@ def parse_amount(value: object, unit: str, what: str) -> Decimal:
         quantity = parse_quantity(value.strip(), "" if "," in value else ".", unit)
     except CellError as error:
         cure = str(error).partition(", or set --decimal")[0]
-        raise InputError(f'{what} is "{value}"; {cure}') from None
+        raise InputError(f'{what} is "{value}"', cure) from None
     number, named = settled(quantity, unit)
     if not named or (not unit and kind_of(named) == "money"):
         return number
     if not unit:
         raise InputError(
-            f'{what} is "{value}", but the table names no unit to convert it to; '
-            'leave the unit out, or put one in the header, as in "tolerance (mm)"'
+            f'{what} is "{value}", but the table names no unit to convert it to',
+            'leave the unit out, or put one in the header, as in "tolerance (mm)"',
         )
     if not converts(named, unit):
-        raise InputError(f'{what} is "{value}", but the table is in {unit}; enter it in {unit}')
+        raise InputError(f'{what} is "{value}", but the table is in {unit}', f"enter it in {unit}")
     return convert(number, named, unit, ROUND_UP)
 
 

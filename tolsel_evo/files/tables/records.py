@@ -73,8 +73,8 @@ def _lists(source: Any) -> Iterable[Iterable[object]]:
     if all(map(_is_list, rows)):
         return rows
     raise InputError(
-        f"a problem can't be read from this {type(source).__name__}; pass a file's path, "
-        "a built-in name, a data frame, or a list with a dict for each process"
+        f"a problem can't be read from this {type(source).__name__}",
+        "pass a file's path, a built-in name, a data frame, or a list with a dict for each process",
     )
 
 

@@ -96,14 +96,14 @@ def rows_named(numbers: Sequence[object]) -> str:
 def read_bytes(path: Path) -> bytes:
     """A file's content, if it is there and within the limit."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder; name a file")
+        raise InputError(f"{path} is a folder", "name a file")
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{path} can't be read: {reason}; check the name, and close it in other programs"
+            f"{path} can't be read: {reason}", "check the name, and close it in other programs"
         ) from None
     if len(data) > MOST_BYTES:
         raise too_large(path, f"{MOST_BYTES >> 20} MiB")
@@ -119,6 +119,6 @@ def check_size(place: object, rows: int, cells: int = 0) -> None:
 
 def too_large(place: object, limit: str) -> TooLargeError:
     return TooLargeError(
-        f"{place} is past the limit of {limit}; "
-        "save one assembly's table alone, with only the columns that are needed"
+        f"{place} is past the limit of {limit}",
+        "save one assembly's table alone, with only the columns that are needed",
     )

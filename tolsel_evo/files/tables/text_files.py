@@ -35,15 +35,17 @@ def decode(data: bytes, place: object, encoding: str | None = None) -> str:
     except UnicodeError:
         if marked or encoding or name != "utf-8":
             raise InputError(
-                f"{place} is not valid {name} text; save it again as UTF-8, "
-                "or name its encoding with --encoding"
+                f"{place} is not valid {name} text",
+                "save it again as UTF-8, or name its encoding with --encoding",
             ) from None
         text = _decode_code_page(data, place)
     except (LookupError, ValueError):
-        raise InputError(f'unknown encoding "{name}"; use a name such as cp1250') from None
+        raise InputError(f'unknown encoding "{name}"', "use a name such as cp1250") from None
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
-        raise InputError(f"{place} is not a text file or an xlsx workbook; save it as CSV or xlsx")
+        raise InputError(
+            f"{place} is not a text file or an xlsx workbook", "save it as CSV or xlsx"
+        )
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
@@ -77,8 +79,8 @@ def _decode_code_page(data: bytes, place: object) -> str:
             )
         return text
     raise InputError(
-        f"{place} is not text in a known encoding; save it as CSV in UTF-8 or as xlsx, "
-        "or name its code page with --encoding"
+        f"{place} is not text in a known encoding",
+        "save it as CSV in UTF-8 or as xlsx, or name its code page with --encoding",
     )
 
 
@@ -143,6 +145,7 @@ def _holds_rows(cell: str, separator: str) -> bool:
 
 def _open_quote(place: str, row: int) -> InputError:
     return InputError(
-        f'{place}, row {row}: a cell runs on and on, as after a quote (") that is never closed; '
-        "close or remove the quote, or shorten the cell"
+        'a cell runs on and on, as after a quote (") that is never closed',
+        "close or remove the quote, or shorten the cell",
+        place=f"{place}, row {row}",
     )

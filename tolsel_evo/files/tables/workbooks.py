@@ -66,8 +66,8 @@ def read_workbook(data: bytes, place: str, name: str | None = None) -> list[Shee
         raise
     except Exception as error:  # A damaged part can fail anywhere in zipfile, XML or openpyxl.
         raise InputError(
-            f"{place} is damaged, or is not an xlsx workbook ({type(error).__name__}); "
-            "open it in a spreadsheet program and save it as xlsx or CSV"
+            f"{place} is damaged, or is not an xlsx workbook ({type(error).__name__})",
+            "open it in a spreadsheet program and save it as xlsx or CSV",
         ) from error
 
 
@@ -82,7 +82,7 @@ def _check_archive(data: bytes, place: str) -> bool:
             raise too_large(place, f"{MOST_UNPACKED_BYTES >> 20} MiB unpacked")
         names = archive.namelist()
         if "[Content_Types].xml" not in names or "xl/workbook.bin" in names:
-            raise InputError(f"{place} is not an xlsx workbook; save it as xlsx or CSV")
+            raise InputError(f"{place} is not an xlsx workbook", "save it as xlsx or CSV")
         settings = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
     return bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
 

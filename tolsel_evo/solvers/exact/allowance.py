@@ -18,14 +18,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 class Exhausted(TooLargeError):
-    """A proof was given up. `reason` is the message without its advice."""
-
-    def __init__(self, reason: str, advice: str) -> None:
-        super().__init__(reason, advice)
-        self.reason = reason
-
-    def __str__(self) -> str:
-        return "; ".join(self.args)
+    """A proof was given up."""
 
 
 class Allowance:

@@ -45,10 +45,10 @@ def explore(
 
     check_output(Path(path), PAGE_SUFFIXES)
     if not isinstance(overlays, Mapping | None):
-        raise InputError('overlays needs a name for each front; pass {"name": result}')
+        raise InputError("overlays needs a name for each front", 'pass {"name": result}')
     saved = _as_saved(result)
     if not len(saved):
-        raise InfeasibleError("the front is empty, so there is no plan to explore; ease a limit")
+        raise InfeasibleError("the front is empty, so there is no plan to explore", "ease a limit")
     data = payload(saved, {name: _as_saved(each) for name, each in (overlays or {}).items()})
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     # Sorting keys, Jinja's default, would take the criteria out of their order.

@@ -117,7 +117,9 @@ def _slices(objectives: list[str], name: str) -> list[dict[str, Any]]:
 def _overlay(name: str, overlay: SavedResult, saved: SavedResult) -> dict[str, Any]:
     objectives = saved.header.objectives
     if missing := [each for each in objectives if each not in overlay.totals]:
-        raise InputError(f'overlay "{name}" has no {missing[0]}; use a result of the same problem')
+        raise InputError(
+            f'overlay "{name}" has no {missing[0]}', "use a result of the same problem"
+        )
     if set(overlay.header.dimensions) != set(saved.header.dimensions):
         warn(f'overlay "{name}" has other dimensions, so it is of another problem')
     rows = _thinned(overlay, MOST_OVERLAY_POINTS)

@@ -40,15 +40,15 @@ def check_folder(store: Store, experiment: Experiment, inputs: Iterable[Path]) -
     """Refuse, before any run, a folder where the report would replace someone else's file."""
     folder = store.folder
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out: {folder} is a file; name a folder")
+        raise InputError(f"{folder} is a file", "name a folder", place="--out")
     stems = [f"{OVERALL}[-.]", *(f"{stem}-" for stem in file_stems(experiment).values())]
     patterns = [*_FILES, "experiment.json", *(f"{f}/{stem}*" for f in _FOLDERS for stem in stems)]
     started, read = store.started, {path.resolve() for path in inputs}
     for path in (path for pattern in patterns for path in folder.glob(pattern)):
         if not started or path.resolve() in read:
             raise InputError(
-                f"{path} is not from an experiment, and would be overwritten; "
-                "move it, or choose another folder with --out"
+                f"{path} is not from an experiment, and would be overwritten",
+                "move it, or choose another folder with --out",
             )
 
 
