@@ -6,7 +6,7 @@ from tolsel_evo.choosing.rules import pick
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.problems.loading import load
 from tolsel_evo.results.plan_files import read_plan
-from tolsel_evo.results.text_formats import save_result
+from tolsel_evo.results.saving import save_result
 from tolsel_evo.solvers.run import solve
 
 TWO = table_problem([[(1, 2, 1), (2, 1, 1)], [(1, 3, 1), (4, 1, 1)]])

@@ -15,7 +15,8 @@ from tolsel_evo.model.front import Front
 from tolsel_evo.model.result import Result
 from tolsel_evo.results import workbook as results_workbook
 from tolsel_evo.results.reading import read_result
-from tolsel_evo.results.text_formats import csv_pieces, json_pieces, save_result
+from tolsel_evo.results.saving import save_result
+from tolsel_evo.results.text_formats import csv_pieces, json_pieces
 from tolsel_evo.solvers.run import solve
 
 SAMPLE = DATA / "results" / "format-1.json"
