@@ -3,7 +3,6 @@
 import moocore
 import numpy as np
 
-from tolsel_evo.model.criteria import Total
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
 
@@ -38,9 +37,9 @@ def cp_sat(problem: Problem) -> Ints:
             model.add_implication(variable, opened[machine])
     totals = []
     for criterion in scorer.criteria:
-        assert isinstance(criterion, Total)
+        assert criterion.linear
         variables = [*chosen, *(opened[machine] for machine in criterion.machines)]
-        values = [*criterion.terms[:, 0].tolist(), *criterion.setups.tolist()]
+        values = [*criterion.terms[:, 0].tolist(), *criterion.linear.setups[0].tolist()]
         totals.append(cp_model.LinearExpr.weighted_sum(variables, values))
     for k in scorer.limited:
         model.add(totals[k] <= int(scorer.bounds[k]))

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from tolsel_evo.lab.indicators import epsilon as epsilon
     from tolsel_evo.lab.indicators import hypervolume_ratio as hypervolume_ratio
     from tolsel_evo.lab.indicators import igd_plus as igd_plus
+    from tolsel_evo.model.assembly import Assembly as Assembly
+    from tolsel_evo.model.assembly import Dimension as Dimension
+    from tolsel_evo.model.assembly import Process as Process
+    from tolsel_evo.model.criteria.base import Criterion as Criterion
     from tolsel_evo.model.errors import InfeasibleError as InfeasibleError
     from tolsel_evo.model.errors import InputError as InputError
     from tolsel_evo.model.errors import TolselError as TolselError
@@ -29,6 +33,7 @@ if TYPE_CHECKING:
     from tolsel_evo.model.front import Front as Front
     from tolsel_evo.model.problem import Problem as Problem
     from tolsel_evo.model.result import Result as Result
+    from tolsel_evo.model.stacks import Stack as Stack
     from tolsel_evo.problems.generator import generate as generate
     from tolsel_evo.problems.loading import load as load
     from tolsel_evo.results.reading import read_result as read_result
@@ -52,6 +57,9 @@ _NAMES = {
         "TolselWarning",
         "TooLargeError",
     ),
+    "model.assembly": ("Assembly", "Dimension", "Process"),
+    "model.criteria.base": ("Criterion",),
+    "model.stacks": ("Stack",),
     "model.front": ("Front",),
     "model.problem": ("Problem",),
     "model.result": ("Result",),

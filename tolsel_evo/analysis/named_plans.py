@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
-from tolsel_evo.model.criteria import Criterion
+from tolsel_evo.model.criteria.base import Criterion
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.numbers import Ints, show, to_decimal
 from tolsel_evo.model.pair import Pair

@@ -13,11 +13,11 @@ from tolsel_evo.analysis.named_plans import PlanNames, cut_to_plan, score_alone,
 from tolsel_evo.analysis.shares import stack_shares
 from tolsel_evo.analysis.yields import is_normal, outside, simulated_deviations
 from tolsel_evo.model.assembly import Assembly, Process
-from tolsel_evo.model.criteria import first_rows
+from tolsel_evo.model.criteria.base import first_rows
+from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InputError, TooLargeError, warn
 from tolsel_evo.model.numbers import Floats, show, to_decimal
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.model.scoring import stack_criterion
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import STACK_MODELS, Stack
 

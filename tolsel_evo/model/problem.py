@@ -12,19 +12,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
-from tolsel_evo.model.criteria import Criterion, first_rows
+from tolsel_evo.model.criteria.base import Criterion, first_rows
+from tolsel_evo.model.criteria.registry import built_in, make_criterion, with_units
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.numbers import Floats, Ints, Plans, to_decimal
-from tolsel_evo.model.scoring import Scorer, column_criterion, stack_criterion
+from tolsel_evo.model.scoring import Scorer
+from tolsel_evo.model.settings import setting
 
 MOST_OBJECTIVES = 3
 
 
 @dataclass(frozen=True, repr=False)
 class Problem:
-    """Frozen, and valid once built. A plan is a row of process numbers, counted from 0.
+    """An assembly with its objectives and limits (constraints). Frozen, and valid once built.
 
-    With no `objectives`, they are those of cost, time and tolerance that the assembly has.
+    A plan (a solution) is a row of process numbers, counted from 0, one for each dimension.
+
+    Args:
+        assembly: The dimensions, their processes, and the stacks.
+        objectives: One to three criteria to minimise. By default, those of cost, time and
+            tolerance that the assembly has.
+        limits: The most that each of some criteria may be.
+
+    Raises:
+        InputError: A criterion is unknown, or a limit is no number.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> turn = ts.Process("turn", 0.05, {"cost": 2})
+        >>> grind = ts.Process("grind", 0.01, {"cost": 7})
+        >>> parts = [ts.Dimension("shaft", [turn, grind]), ts.Dimension("hub", [turn, grind])]
+        >>> assembly = ts.Assembly("fit", parts, [ts.Stack("play", {"hub": 1, "shaft": -1})])
+        >>> ts.solve(ts.Problem(assembly, ["cost"], {"play": 0.06})).front[0]["cost"]
+        9.0
     """
 
     assembly: Assembly
@@ -35,7 +55,7 @@ class Problem:
         if self.assembly.pairs or any(process.curve for process in self.assembly.processes):
             raise InputError("curves and pairs must be listed as processes first", "use load()")
         objectives = tuple(self._criterion_named(name, "minimize") for name in self.objectives)
-        objectives = objectives or tuple(name for name in USUAL_CRITERIA if name in self.criteria)
+        objectives = objectives or tuple(name for name in USUAL_CRITERIA if name in self._own)
         if not 1 <= len(objectives) <= MOST_OBJECTIVES or len(set(objectives)) < len(objectives):
             raise InputError(
                 f"minimize has {', '.join(objectives) or 'nothing'}",
@@ -45,6 +65,7 @@ class Problem:
             self._criterion_named(name, "limit"): to_decimal(value, f"the limit on {name}")
             for name, value in self.limits.items()
         }
+        object.__setattr__(self, "assembly", with_units(self.assembly, (*objectives, *limits)))
         object.__setattr__(self, "objectives", objectives)
         object.__setattr__(self, "limits", MappingProxyType(limits))
 
@@ -86,7 +107,12 @@ class Problem:
 
     @cached_property
     def criteria(self) -> tuple[str, ...]:
-        """Every criterion: cost, time, tolerance, other columns, further stacks."""
+        """Cost, time, tolerance, other columns, further stacks, functions, built-in ones in use."""
+        return tuple(dict.fromkeys((*self._own, *self.objectives, *self.limits)))
+
+    @cached_property
+    def _own(self) -> tuple[str, ...]:
+        """The criteria that the assembly itself has."""
         columns = dict.fromkeys(name for p in self.assembly.processes for name in p.values)
         for dimension in self.assembly.dimensions:
             for process in dimension.processes:
@@ -102,16 +128,18 @@ class Problem:
         if "plan" in columns:
             raise InputError('a criterion can\'t be called "plan"', "rename that column")
         names = [*columns, *self.assembly.stack_criteria]
+        for name, function in self.assembly.criteria.items():
+            if name in (*names, *self.assembly.criteria_by_stack, "plan"):
+                raise InputError(f'the name "{name}" is taken', "give the function another")
+            if not callable(function):
+                raise InputError(f'criterion "{name}" is {function!r}', "pass a function of plans")
+        names += self.assembly.criteria
         return tuple(dict.fromkeys([*(name for name in USUAL_CRITERIA if name in names), *names]))
 
     def criterion(self, name: str) -> Criterion:
+        """The criterion of this name, which says what it can do."""
         if name not in self._built:
-            stack = self.assembly.stack_criteria.get(name)
-            self._built[name] = (
-                stack_criterion(self.assembly, stack)
-                if stack
-                else column_criterion(self.assembly, name)
-            )
+            self._built[name] = make_criterion(self.assembly, name)
         return self._built[name]
 
     @cached_property
@@ -172,14 +200,16 @@ class Problem:
         return {}
 
     def _criterion_named(self, name: str, place: str) -> str:
-        if name in self.criteria:
+        if name in self._own:
             return name
         if self.assembly.stacks and name == self.assembly.stacks[0].name:
             return "tolerance"
+        if built_in(name):
+            return name
         if name in USUAL_CRITERIA:
             raise InputError(
                 f"{self.name} has no {name} column",
-                f'add one, or point to it with --column {name}="its header"',
+                f"add one, or point to it with {setting('columns', {name: 'its header'})}",
                 place=place,
             )
-        raise unknown("criterion", name, self.criteria, place)
+        raise unknown("criterion", name, self._own, place)

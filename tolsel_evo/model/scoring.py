@@ -3,49 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from tolsel_evo.model.assembly import Assembly
-from tolsel_evo.model.criteria import Criterion, RootOfSum, SumPlusRoot, Total, first_rows
+from tolsel_evo.model.criteria.base import Criterion
 from tolsel_evo.model.numbers import LARGEST_TOTAL, Bools, Floats, Ints, Plans
-from tolsel_evo.model.simulation import Simulated
-from tolsel_evo.model.stacks import STACK_MODELS, Simulation, Stack
 
 NO_BOUND = 2 * LARGEST_TOTAL
 _NUMBERS_AT_ONCE = 2**18
-
-
-def column_criterion(assembly: Assembly, name: str) -> Criterion:
-    """The total of a number column, with set-ups."""
-    processes = assembly.processes
-    used = {machine for process in processes for machine in process.machines}
-    setups = {
-        machine: Fraction(setup[name]) / assembly.batch
-        for machine, setup in assembly.machines.items()
-        if machine in used and setup.get(name)
-    }
-    return Total([process.values[name] for process in processes], setups, assembly)
-
-
-def stack_criterion(assembly: Assembly, stack: Stack) -> Criterion:
-    """The ± tolerance of a stack, by its model."""
-    model, spreads = STACK_MODELS[stack.model], assembly.spreads(stack)
-    if isinstance(model, Simulation):
-        rss = RootOfSum([spread.three_sigma_squared for spread in spreads], assembly)
-        factors = [sum(abs(float(factor)) for factor, _ in spread.sources) for spread in spreads]
-        widest = np.maximum.reduceat(factors, first_rows(assembly)[:-1]).sum()
-        return Simulated(model, spreads, rss, float(widest))
-    if model.squared is None:
-        assert model.linear is not None
-        return Total([model.linear(spread, stack) for spread in spreads], {}, assembly)
-    root = RootOfSum([model.squared(spread, stack) for spread in spreads], assembly)
-    if model.linear is None:
-        return root
-    linear = Total([model.linear(spread, stack) for spread in spreads], {}, assembly)
-    return SumPlusRoot(linear, root) if linear.high else root
 
 
 class Scorer:
@@ -56,7 +23,6 @@ class Scorer:
     terms: (processes, columns), the criteria's terms side by side; `columns[k]` is criterion k's.
     bounds: (criteria,), the largest feasible key, or `NO_BOUND`.
     limited: the indices of the criteria that have a limit.
-    spans: (criteria,), each key's range over all plans, at least 1.
     """
 
     def __init__(
@@ -78,7 +44,21 @@ class Scorer:
             [c.bound(limits[name]) if name in limits else NO_BOUND for name, c in criteria.items()]
         )
         self.limited = np.flatnonzero(self.bounds < NO_BOUND)
-        self.spans = np.array([max(each.high - each.low, 1) for each in self.criteria], dtype=float)
+        self.work = sum(each.work for each in self.criteria)
+        self._proportional = all(each.power for each in self.criteria)
+
+    @cached_property
+    def spans(self) -> Floats:
+        """(criteria,): about the range of each criterion's scaled keys, at least 1."""
+        low, high = self.scaled(np.array([[each.low, each.high] for each in self.criteria]).T)
+        return np.maximum(high - low, 1).astype(np.float64)
+
+    def scaled(self, keys: Ints) -> np.ndarray:
+        """(..., criteria) → the same shape: keys on the scale that a search weighs them on."""
+        if self._proportional:
+            return keys
+        columns = zip(self.criteria, np.moveaxis(keys, -1, 0), strict=False)
+        return np.stack([each.scaled(column) for each, column in columns], axis=-1)
 
     def sums(self, plans: Plans) -> Ints:
         """plans: (count, dimensions) → (count, columns)."""
@@ -107,7 +87,8 @@ class Scorer:
 
     def excess(self, keys: Ints) -> Floats:
         """(count, limits): how far each limit is passed, as a share of that criterion's range."""
-        return (keys - self.bounds)[:, self.limited] / self.spans[self.limited]
+        over = self.scaled(keys) - self.scaled(self.bounds)
+        return over[:, self.limited] / self.spans[self.limited]
 
     def scores(self, sums: Ints) -> "Scores":
         keys = self.keys(sums)

@@ -1,6 +1,6 @@
 """From a source and a user's choices to a problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -11,6 +11,8 @@ from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
+from tolsel_evo.model.criteria.function import NumberedFunction
+from tolsel_evo.model.criteria.registry import CRITERIA, built_in, with_units
 from tolsel_evo.model.errors import InputError, located, unknown, warn
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
@@ -19,6 +21,7 @@ from tolsel_evo.problems.sources import Source, find_source
 from tolsel_evo.problems.what_if import restricted
 
 Limits = Mapping[str, float | Decimal | str]
+Functions = Mapping[str, Callable[..., Any]]
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ def load(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    criteria: Functions | None = None,
 ) -> Problem:
     """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
 
@@ -75,6 +79,9 @@ def load(
     without: machines, processes, or "dimension=process", to leave out.
     steps: how many tolerances are sampled on each cost curve.
     sheet, columns, decimal, encoding: how to read the table, where it can't tell by itself.
+    criteria: your own criteria by name: each a `Criterion` subclass, or a function from plans,
+        (count, dimensions), to (count,) floats. A function's process numbers count from 0 in the
+        table's order, whatever `fix` and `without` leave out.
 
     >>> load("lee-b", model=1)
     <Problem 'lee-b': 6 dimensions, minimize cost, time>
@@ -91,7 +98,9 @@ def load(
         columns=columns,
         decimal=decimal,
         encoding=encoding,
-    ).problem(steps)
+        criteria=criteria,
+        steps=steps,
+    ).problem()
 
 
 def load_definition(
@@ -103,6 +112,8 @@ def load_definition(
     stack: str | None = None,
     fix: Mapping[str, str] | None = None,
     without: str | Sequence[str] | None = None,
+    criteria: Functions | None = None,
+    steps: int | None = None,
     **reading: Any,
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
@@ -113,11 +124,16 @@ def load_definition(
     objectives = _objectives(minimize, model) or objectives
     filed = _file_limits(found)
     given = [(str(name), value) for name, value in _mapping(limits, "limits").items()]
-    stacks = stack_names(found.file)
-    asked = [name for name in (*objectives, *dict(filed + given)) if name not in stacks]
+    functions = {str(name): each for name, each in _mapping(criteria, "criteria").items()}
+    no_columns = (*stack_names(found.file), *functions)
+    asked = [name for name in (*objectives, *dict(filed + given)) if name not in no_columns]
+    steps = found.file.steps if steps is None and found.file else steps
     table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
     with located(place):
         assembly = assemble(found.name, table, found.file)
+        if functions:
+            assembly = replace(assembly, criteria=_numbered(functions, assembly, steps))
+        assembly = with_units(assembly, asked)
         held = _limits(filed, assembly, table)
     held |= _limits(given, assembly, table)
     held = _model_limit(found, model, held) | held
@@ -128,8 +144,21 @@ def load_definition(
         items = [without] if isinstance(without, str) else map(str, without or ())
         assembly = restricted(assembly, _mapping(fix, "fix"), items)
     names = tuple(_criterion(name, assembly, table, "minimize") for name in objectives)
-    steps = found.file.steps if found.file else None
     return Definition(assembly, names, held, found.inputs, steps)
+
+
+def _numbered(functions: Functions, assembly: Assembly, steps: int | None) -> Functions:
+    """Tie each function's process numbers to the whole table."""
+    from tolsel_evo.problems.listing import list_processes
+
+    dimensions = list_processes(assembly, steps).dimensions
+    names = {each.name: tuple(process.name for process in each.processes) for each in dimensions}
+    return {
+        name: NumberedFunction(each, names)
+        if callable(each) and not isinstance(each, type)
+        else each
+        for name, each in functions.items()
+    }
 
 
 def _mapping(given: object, name: str) -> Mapping[Any, Any]:
@@ -200,6 +229,9 @@ def _criterion(asked: str, assembly: Assembly, table: ProcessTable, place: str) 
     stacks = assembly.criteria_by_stack
     if name := stacks.get(asked) or table.criteria.get(asked):
         return name
+    if asked in assembly.criteria or built_in(asked):
+        return asked
     others = (parse_header(text).keys[1] or text for text in table.unused)
     known = dict.fromkeys([*USUAL_CRITERIA, *table.criteria.values(), *stacks, *others])
+    known |= dict.fromkeys([*assembly.criteria, *(name for name in CRITERIA if name[-1] != ":")])
     raise unknown("criterion", asked, known, place)

@@ -10,7 +10,7 @@ import numpy as np
 from tolsel_evo.choosing.rules import Choice
 from tolsel_evo.files.csv_text import csv_cell, csv_text
 from tolsel_evo.model.assembly import Assembly
-from tolsel_evo.model.criteria import first_rows
+from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem

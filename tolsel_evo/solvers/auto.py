@@ -11,7 +11,6 @@ import numpy as np
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
-from tolsel_evo.model.stacks import STACK_MODELS, Simulation
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.enumeration import Enumerate, count_text
@@ -26,7 +25,6 @@ MOST_STEPS = 30 * STEPS_A_SECOND
 _FALLBACK = "annealing"
 _PROOF_SHARE = 0.5
 _STEPS_A_PLAN = 2_000
-_STEPS_A_SAMPLE = 10
 
 Prover = Callable[[Problem, Budget, float], Result]
 
@@ -103,8 +101,8 @@ class _Proof:
 
     def _provers(self, exact: Exact) -> Iterator[tuple[str, Prover]]:
         problem = self._problem
-        if simulated := bool(exact.refusal(problem)):
-            self.reasons.append("exact and milp can't take a simulated stack")
+        if refusal := exact.refusal(problem):
+            self.reasons.append(refusal.partition(";")[0])
         else:
             yield "exact", exact.prove
         from tolsel_evo.solvers.milp import Milp
@@ -113,15 +111,8 @@ class _Proof:
         promising = self.many_machines or len(problem.objectives) == 1
         if promising and not Milp().refusal(problem):
             yield "milp", Milp().prove
-        if simulated or self.many_machines:
-            yield "enumerate", partial(_enumerated, _steps_a_plan(problem))
-
-
-def _steps_a_plan(problem: Problem) -> int:
-    stacks = problem.assembly.stack_criteria
-    models = [STACK_MODELS[stacks[name].model] for name in problem.scorer.names if name in stacks]
-    samples = sum(model.samples for model in models if isinstance(model, Simulation))
-    return _STEPS_A_PLAN + _STEPS_A_SAMPLE * samples
+        if refusal or self.many_machines:
+            yield "enumerate", partial(_enumerated, _STEPS_A_PLAN + problem.scorer.work)
 
 
 def _enumerated(each: int, problem: Problem, budget: Budget, steps: float) -> Result:

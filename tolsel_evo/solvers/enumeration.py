@@ -17,8 +17,9 @@ from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.options import option
 
 _NUMBERS_AT_ONCE = 2**16
-_SIMULATION_COST = 200
-"""A simulated plan counts as this many toward the cap."""
+_STEPS_A_PLAN = 50
+_MOST_WEIGHT = 200
+"""A plan that is slow to score counts as up to this many toward the cap."""
 
 
 class Enumerate(Solver):
@@ -45,8 +46,7 @@ class Enumerate(Solver):
 
 def affordable(problem: Problem, cap: int) -> int:
     """How many of this problem's plans a cap pays for."""
-    closed_form = all(each.monotone for each in problem.scorer.criteria)
-    return cap if closed_form else max(1, cap // _SIMULATION_COST)
+    return max(1, cap // min(max(problem.scorer.work // _STEPS_A_PLAN, 1), _MOST_WEIGHT))
 
 
 def score_combinations(

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tolsel_evo.model.criteria import Total
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.problem import Problem
@@ -32,10 +31,9 @@ class Milp(Solver):
 
     def refusal(self, problem: Problem) -> str | None:
         scorer = problem.scorer
-        if not all(each.monotone for each in scorer.criteria):
-            return "a simulated stack is not linear; use --solver enumerate, annealing or nsga2"
-        if not all(isinstance(scorer.criteria[k], Total) for k in binding(scorer)):
-            return "a spotts or mean-shift stack is not linear; use --solver exact"
+        for k in binding(scorer):
+            if scorer.criteria[k].monotone_sums != 1:
+                return f"{scorer.names[k]} is not linear; use the solver auto"
         if scorer.objectives > 2:
             return "it takes one or two objectives; use --solver exact, or put a limit on the third"
         return None
@@ -146,10 +144,10 @@ class _Program:
     def _coefficients(self, k: int) -> Ints:
         """(variables,): what each adds to criterion k's key, over its lowest."""
         scorer, criterion = self._scorer, self._scorer.criteria[k]
-        assert isinstance(criterion, Total)
+        assert criterion.linear
         column = criterion.terms[:, 0]
         least = np.minimum.reduceat(column, scorer.starts[:-1]).repeat(scorer.sizes)
-        setups = dict(zip(criterion.machines, criterion.setups.tolist(), strict=True))
+        setups = dict(zip(criterion.machines, criterion.linear.setups[0].tolist(), strict=True))
         return np.array([*(column - least), *(setups.get(name, 0) for name in self._machines)])
 
     def _structural_constraints(self) -> list[Any]:

@@ -60,7 +60,8 @@ class Neighbours:
         return Moves(origin, dimensions, processes, sums, self.budget.probe(sums).keys)
 
     def violation(self, keys: Ints) -> Floats:
-        return (np.maximum(keys - self.bounds, 0) / self.scorer.spans).sum(axis=-1)
+        over = self.scorer.scaled(keys) - self.scorer.scaled(self.bounds)
+        return (np.maximum(over, 0) / self.scorer.spans).sum(axis=-1)
 
     def keep(self, reached: Scored) -> None:
         self.budget.keep(reached.plan[None], reached.sums[None], reached.keys[None])
@@ -77,7 +78,8 @@ class Neighbours:
             removed = violation - self.violation(moves.keys)
             if not (removed > 0).any():
                 return None
-            rise = ((moves.keys - current.keys) / self.scorer.spans)[:, :count].sum(axis=1)
+            changes = self.scorer.scaled(moves.keys) - self.scorer.scaled(current.keys)
+            rise = (changes / self.scorer.spans)[:, :count].sum(axis=1)
             price = np.full(len(moves), np.inf)
             np.divide(rise, removed, out=price, where=removed > 0)
             current = moves.make(int(np.lexsort((-removed, price))[0]))

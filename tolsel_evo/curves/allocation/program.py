@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
-from tolsel_evo.model.criteria import first_rows
+from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack, Term

@@ -12,9 +12,9 @@ from tolsel_evo.analysis.named_plans import cut_down, score_alone, with_processe
 from tolsel_evo.analysis.shares import stack_shares
 from tolsel_evo.curves.allocation.program import limited_stacks, per_dimension
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
+from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InfeasibleError
 from tolsel_evo.model.numbers import show
-from tolsel_evo.model.scoring import stack_criterion
 from tolsel_evo.problems.curve_sampling import at_tolerance, place_of
 
 _DIGITS = 7

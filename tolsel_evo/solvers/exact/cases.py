@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tolsel_evo.model.criteria import SumPlusRoot, Total
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.scoring import Scorer
 
@@ -38,17 +37,20 @@ class Case:
 
 def binding(scorer: Scorer) -> list[int]:
     """The objectives, then the other criteria whose limit some plan may break."""
-    criteria = enumerate(scorer.criteria)
-    return [k for k, each in criteria if k < scorer.objectives or each.high > scorer.bounds[k]]
+    return [
+        k
+        for k, each in enumerate(scorer.criteria)
+        if k < scorer.objectives or not each.monotone or each.high > scorer.bounds[k]
+    ]
 
 
 def machine_columns(scorer: Scorer) -> dict[str, list[int]]:
     """The columns that count each machine's processes, where its set-up matters."""
     found: dict[str, list[int]] = {}
     for k in binding(scorer):
-        if isinstance(criterion := scorer.criteria[k], Total):
-            for column, machine in enumerate(criterion.machines, scorer.columns[k].start + 1):
-                found.setdefault(machine, []).append(column)
+        first = scorer.columns[k].start + scorer.criteria[k].monotone_sums
+        for column, machine in enumerate(scorer.criteria[k].machines, first):
+            found.setdefault(machine, []).append(column)
     return found
 
 
@@ -63,7 +65,7 @@ class Layout:
     def __init__(self, scorer: Scorer, limited_first: bool = False) -> None:
         self.scorer, self.criteria = scorer, binding(scorer)
         self.machines = list(machine_columns(scorer).values())
-        self.roots = [k for k in self.criteria if isinstance(scorer.criteria[k], SumPlusRoot)]
+        self.roots = [k for k in self.criteria if scorer.criteria[k].monotone_sums == 2]
         order = sorted(self.criteria, key=lambda k: limited_first and k not in scorer.limited)
         self.owners = [k for k in order for _ in range(1 + (k in self.roots))]
         self.columns = [

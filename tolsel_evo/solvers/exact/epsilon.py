@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tolsel_evo.model.criteria import RootOfSum
 from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.scoring import Scorer
@@ -19,7 +18,7 @@ class Spacing:
 
     def __init__(self, scorer: Scorer, known: Ints, epsilon: float) -> None:
         objectives = scorer.criteria[: scorer.objectives]
-        self._roots = np.array([isinstance(each, RootOfSum) for each in objectives])
+        self._roots = np.array([each.power == 2 for each in objectives])
         self._low = known.min(axis=0)
         self._gaps = self._sizes(known).max(axis=0) * epsilon * _SAFE
         # Squares lie closest together at the low end.

@@ -33,12 +33,16 @@ class Exact(Solver):
         memory: float = option(DEFAULT_MEMORY, "the most GiB for tables and plans", least=0.001)
 
     def refusal(self, problem: Problem) -> str | None:
-        if all(each.monotone for each in problem.scorer.criteria):
-            return None
-        return (
-            "a simulated stack is not a sum over dimensions; use --solver enumerate, annealing "
-            "or nsga2, or a closed form such as --stack rss"
-        )
+        scorer = problem.scorer
+        for k, (name, criterion) in enumerate(zip(scorer.names, scorer.criteria, strict=True)):
+            if not criterion.monotone:
+                return (
+                    f"{name} is not a sum over dimensions; use the solver auto, enumerate, "
+                    "annealing or nsga2"
+                )
+            if self.options.epsilon and k < scorer.objectives and not criterion.power:
+                return f"epsilon needs evenly scaled objectives, and {name} is not; leave it out"
+        return None
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         return self.prove(problem, budget)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tolsel_evo.model.criteria import Total
 from tolsel_evo.model.numbers import Bools, Floats, Ints
 from tolsel_evo.model.scoring import Scorer
 
@@ -29,11 +28,11 @@ class Table:
         columns: dict[str, int] = {}
         setups: dict[str, Floats] = {}
         for k, criterion in enumerate(scorer.criteria):
-            if isinstance(criterion, Total):
+            if criterion.linear:
                 for at, machine in enumerate(criterion.machines):
                     columns[machine] = scorer.columns[k].start + 1 + at
                     setup = setups.setdefault(machine, np.zeros(len(scorer.criteria)))
-                    setup[k] = criterion.setups[at] / scorer.spans[k]
+                    setup[k] = criterion.linear.setups[0, at] / scorer.spans[k]
         self.machines = len(columns)
         self.setups = np.array(list(setups.values())).reshape(-1, len(scorer.criteria)).T
         self._machine_columns = np.array(list(columns.values()), dtype=np.int64)

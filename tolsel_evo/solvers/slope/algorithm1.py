@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tolsel_evo.model.criteria import Total
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.solvers.neighbours import Scored
 from tolsel_evo.solvers.slope.walk import SlopeHeuristic, Walk
@@ -50,7 +49,7 @@ def _signature(walk: Walk) -> Callable[[Scored], bytes]:
     def part(k: int, scored: Scored) -> Ints:
         if k in guides:
             return guides[k][scorer.starts[:-1] + scored.plan].sum(keepdims=True).astype(np.int64)
-        sums = scored.sums[scorer.columns[k]]
-        return np.append(sums[0], sums[1:] > 0) if isinstance(scorer.criteria[k], Total) else sums
+        sums, count = scored.sums[scorer.columns[k]], scorer.criteria[k].monotone_sums
+        return np.append(sums[:count], sums[count:] > 0)
 
     return lambda scored: b"".join(part(k, scored).tobytes() for k in range(len(scorer.criteria)))

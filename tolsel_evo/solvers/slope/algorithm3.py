@@ -77,7 +77,9 @@ class _Waiting:
     def _position(self, keys: np.ndarray) -> np.ndarray:
         """How far the standard has gone: spent rises and saved falls."""
         criterion, values = self._walk.scorer.criteria[self._standard], keys[..., self._standard]
-        gone = values - criterion.low if self._standard == SPENT else criterion.high - values
+        end = np.array(criterion.low if self._standard == SPENT else criterion.high)
+        gone = criterion.scaled(values) - criterion.scaled(end)
+        gone = (gone if self._standard == SPENT else -gone).astype(np.int64)
         return gone // self._stride
 
 

@@ -11,7 +11,6 @@ from typing import Literal
 
 import numpy as np
 
-from tolsel_evo.model.criteria import RootOfSum
 from tolsel_evo.model.numbers import Bools, Ints, power_of_ten_step
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
@@ -73,10 +72,12 @@ class Walk(Neighbours):
     def _difference(self, moves: Moves, objective: int) -> Ints:
         criterion = self.scorer.criteria[objective]
         keys = np.append(moves.keys[:, objective], moves.origin.keys[objective])
-        if isinstance(criterion, RootOfSum):
+        if criterion.power == 2:
             # Its keys are squares, and a slope is taken between totals.
             step = float(power_of_ten_step(criterion.high**0.5, 14))
             keys = np.rint(np.sqrt(keys) / step).astype(np.int64)
+        elif not criterion.power:
+            keys = np.rint(criterion.scaled(keys).clip(-(2**61), 2**61)).astype(np.int64)
         return keys[:-1] - keys[-1]
 
 

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tolsel_evo.model.criteria import Criterion, RootOfSum
+from tolsel_evo.model.criteria.base import SummedCriterion
+from tolsel_evo.model.criteria.roots import RootOfSum
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints, power_of_ten_step
 from tolsel_evo.model.spread import Spread
@@ -13,11 +14,12 @@ from tolsel_evo.model.stacks import Simulation
 
 _DRAW_STEPS = 2**17
 _KEY_DIGITS = 9
+_STEPS_A_SAMPLE = 10
 _MOST_NUMBERS = 2**27
 _NUMBERS_AT_ONCE = 2**21
 
 
-class Simulated(Criterion):
+class Simulated(SummedCriterion):
     """A statistic of simulated assemblies, with the same random numbers for every plan.
 
     A column holds the factor on one source of random numbers. Factors and draws are whole numbers
@@ -25,13 +27,12 @@ class Simulated(Criterion):
     and a plan scores the same alone, in any batch and with any BLAS.
     """
 
-    monotone = False
-
     def __init__(
         self, model: Simulation, spreads: Sequence[Spread], rss: RootOfSum, widest: float
     ) -> None:
         """`rss` and `widest` are the same stack by root sum of squares and at its worst case."""
-        self._model = model
+        super().__init__(rss.assembly)
+        self._model, self.work = model, _STEPS_A_SAMPLE * model.samples
         self._sources = list(dict.fromkeys(s for spread in spreads for _, s in spread.sources))
         if len(self._sources) * max(model.samples, len(spreads)) > _MOST_NUMBERS:
             raise TooLargeError(
