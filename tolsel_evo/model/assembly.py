@@ -1,13 +1,15 @@
 """What can be made, and how: dimensions, their processes, machines and stacks."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.distributions import DISTRIBUTIONS, Scatter
 from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.fields import set_decimals, set_tuple
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.spread import NO_SPREAD, Spread
 from tolsel_evo.model.stacks import Stack
@@ -37,6 +39,8 @@ class Process:
 
     def __post_init__(self) -> None:
         place = f'process "{self.name}"'
+        set_decimals(self, place, "tolerance", "values", "offset", "mean_shift")
+        set_tuple(self, place, "machines", str)
         if self.tolerance is not None and self.tolerance < 0:
             raise InputError(f"tolerance is {self.tolerance}", "enter 0 or more", place=place)
         if self.distribution not in DISTRIBUTIONS:
@@ -74,6 +78,8 @@ class Dimension:
     nominal: Decimal | None = None
 
     def __post_init__(self) -> None:
+        set_tuple(self, f'dimension "{self.name}"', "processes", Process)
+        set_decimals(self, f'dimension "{self.name}"', "nominal")
         if not self.processes:
             raise InputError(f'dimension "{self.name}" has no process', "give it at least one")
         _check_distinct(f'dimension "{self.name}": process', (p.name for p in self.processes))
@@ -85,18 +91,23 @@ class Assembly:
 
     `machines` maps a machine to its set-up, by criterion: `{"grinder": {"cost": 120}}`. A set-up
     is paid once if any chosen process runs there, and divided by `batch`; a machine that isn't
-    listed has none. `units` maps a criterion to its unit, where the table names one.
+    listed has none. `units` maps a criterion to its unit, where the table names one. `criteria`
+    holds your own by name: functions of a matrix of plans, or subclasses of `Criterion`.
     """
 
     name: str
     dimensions: tuple[Dimension, ...]
-    stacks: tuple[Stack, ...]
+    stacks: tuple[Stack, ...] = ()
     machines: Mapping[str, Mapping[str, Decimal]] = field(default_factory=dict)
     batch: int = 1
     units: Mapping[str, str] = field(default_factory=dict)
     pairs: tuple[Pair, ...] = ()
+    criteria: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        set_tuple(self, self.name, "dimensions", Dimension)
+        set_tuple(self, self.name, "stacks", Stack)
+        set_decimals(self, self.name, "machines")
         if not self.dimensions:
             raise InputError(f"{self.name} has no dimensions", "add a row for each process")
         if self.batch < 1:

@@ -11,6 +11,7 @@ from decimal import Decimal
 import numpy as np
 
 from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.fields import set_decimals
 from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.spread import Spread
 
@@ -32,6 +33,7 @@ class Stack:
 
     def __post_init__(self) -> None:
         place = f'stack "{self.name}"'
+        set_decimals(self, place, "terms", "factor", "lower", "upper")
         if self.model not in STACK_MODELS:
             raise unknown("stack model", self.model, STACK_MODELS, place)
         if not self.terms:
