@@ -6,7 +6,7 @@ from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.run import solve
 
 
-@pytest.mark.parametrize("family", ["additive", "coupled"])
+@pytest.mark.parametrize("family", ["additive", "coupled", "plant"])
 @pytest.mark.parametrize("dimensions", [1, 6])
 def test_the_files_hold_the_same_problem(tolsel, tmp_path, family, dimensions):
     path = tmp_path / "made.toml"
@@ -43,3 +43,11 @@ def test_bad_flags_are_named(tolsel, flags, message):
     outcome = tolsel("generate", *flags)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_a_plant_has_many_machines_and_many_short_stacks():
+    assembly = generate(120, "plant", 2).assembly
+    assert (len(assembly.machines), len(assembly.stacks)) == (30, 24)
+    assert {len(stack.terms) for stack in assembly.stacks} <= set(range(4, 13))
+    for each in assembly.dimensions:
+        assert len({process.machines for process in each.processes}) == len(each.processes)

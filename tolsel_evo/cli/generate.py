@@ -16,7 +16,9 @@ def command(
     dimensions: Annotated[int, typer.Option(metavar="N", help="How many dimensions.")] = 20,
     family: Annotated[
         str,
-        typer.Option(metavar="NAME", help="additive, or coupled by set-ups and shared stacks."),
+        typer.Option(
+            metavar="NAME", help="additive; or coupled or plant, with set-ups and stacks."
+        ),
     ] = "additive",
     slack: Annotated[
         float,

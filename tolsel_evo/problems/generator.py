@@ -12,20 +12,38 @@ from tolsel_evo.model.stacks import Stack
 FAMILIES = {
     "additive": "one stack of every dimension, so that totals are sums",
     "coupled": "eight machines with shared set-ups, and three stacks that share dimensions",
+    "plant": "many machines with shared set-ups, and many stacks of 4 to 12 dimensions",
 }
 MOST_DIMENSIONS = 20_000
 
 _MACHINES = 8
 _BATCH = 50
 _STACKS = 3
+_PLANT_MACHINES = {1: 6, 20: 10, 40: 12, 60: 20, 120: 30, 300: 40, 1_000: 60}
+"""A plant's machines by its dimensions, interpolated between these."""
 
 
 def generate(
     dimensions: int, family: str = "additive", seed: int = 0, *, slack: float = 0.3
 ) -> Problem:
-    """A problem of 3 to 6 processes a dimension: minimise cost and time under tolerance limits.
+    """Make a seeded problem that minimises cost and time under tolerance limits.
 
-    Each limit lies `slack` of the way from the stack's tightest plan to its loosest.
+    Args:
+        dimensions: How many dimensions. Each has 3 to 6 processes, with made-up numbers.
+        family: `additive` has one stack. `coupled` has eight machines with set-ups and three
+            stacks. `plant` has 6 to 60 machines, and a short stack for every five dimensions.
+        seed: The same seed gives the same problem.
+        slack: Where each limit lies, from the stack's tightest plan (0) to its loosest (1).
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If the family is unknown, or a number is out of range.
+
+    Examples:
+        >>> generate(60, "plant", seed=1)
+        <Problem 'plant-60-1': 60 dimensions, minimize cost, time>
     """
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
@@ -35,24 +53,69 @@ def generate(
         raise InputError(f"seed is {seed}", "enter a whole number of 0 or more")
     if not 0 <= slack <= 1:
         raise InputError(f"slack is {slack}", "enter 0 to 1")
+    if family == "plant":
+        machines = np.interp(dimensions, list(_PLANT_MACHINES), list(_PLANT_MACHINES.values()))
+        return plant(dimensions, round(machines), max(1, dimensions // 5), seed, slack)
     rng, coupled = np.random.default_rng(seed), family == "coupled"
-    machines = [f"m{at + 1}" for at in range(_MACHINES)] if coupled else []
-    made = tuple(_dimension(f"d{at + 1}", machines, rng) for at in range(dimensions))
-    setups = {
-        machine: {
-            "cost": Decimal(int(rng.integers(10, 43)) * dimensions),
-            "time": Decimal(int(rng.integers(4, 15)) * dimensions),
-        }
-        for machine in machines
-        if any(machine in process.machines for each in made for process in each.processes)
-    }
+    names = _machine_names(_MACHINES if coupled else 0)
+    made = tuple(_dimension(f"d{at + 1}", names, rng) for at in range(dimensions))
+    setups = _setups(made, names, (10, 43, dimensions), (4, 15, dimensions), rng)
     if coupled:
-        stacks = tuple(_half_stack(f"gap {at + 1}", made, rng) for at in range(_STACKS))
+        half = (dimensions + 1) // 2
+        stacks = tuple(_stack(f"gap {at + 1}", made, half, rng) for at in range(_STACKS))
     else:
         stacks = (Stack("assembly", {each.name: Decimal(1) for each in made}),)
-    name = f"{family}-{dimensions}" + (f"-{seed}" if seed else "")
-    assembly = Assembly(name, made, stacks, setups, _BATCH if coupled else 1)
-    limits = {key: _limit(stack, made, slack) for key, stack in assembly.stack_criteria.items()}
+    name = _name(family, dimensions, seed)
+    return _limited(Assembly(name, made, stacks, setups, _BATCH if coupled else 1), slack)
+
+
+def plant(
+    dimensions: int, machines: int, stacks: int, seed: int = 0, slack: float = 0.3
+) -> Problem:
+    """A plant with any number of stacks, and with no machines or at least six.
+
+    A machine's set-up is worth a few of its processes, so a good plan leaves many machines idle.
+    """
+    rng, names = np.random.default_rng(seed), _machine_names(machines)
+    made = tuple(_dimension(f"d{at + 1}", names, rng) for at in range(dimensions))
+    load = dimensions / max(machines, 1)
+    setups = _setups(made, names, (10, 30, round(12 * load)), (4, 16, round(8 * load)), rng)
+    chains = tuple(
+        _stack(f"gap {at + 1}", made, int(rng.integers(4, 13)), rng) for at in range(stacks)
+    )
+    return _limited(Assembly(_name("plant", dimensions, seed), made, chains, setups, _BATCH), slack)
+
+
+def _name(family: str, dimensions: int, seed: int) -> str:
+    return f"{family}-{dimensions}" + (f"-{seed}" if seed else "")
+
+
+def _machine_names(count: int) -> list[str]:
+    return [f"m{at + 1}" for at in range(count)]
+
+
+def _setups(
+    dimensions: tuple[Dimension, ...],
+    machines: list[str],
+    cost: tuple[int, int, int],
+    time: tuple[int, int, int],
+    rng: np.random.Generator,
+) -> dict[str, dict[str, Decimal]]:
+    """Set-ups of the machines in use. `cost`, `time`: a range of whole numbers, and their unit."""
+    used = {name for each in dimensions for process in each.processes for name in process.machines}
+    return {
+        machine: {
+            name: Decimal(int(rng.integers(low, high)) * unit)
+            for name, (low, high, unit) in {"cost": cost, "time": time}.items()
+        }
+        for machine in machines
+        if machine in used
+    }
+
+
+def _limited(assembly: Assembly, slack: float) -> Problem:
+    stacks = assembly.stack_criteria.items()
+    limits = {key: _limit(stack, assembly.dimensions, slack) for key, stack in stacks}
     return Problem(assembly, ("cost", "time"), limits)
 
 
@@ -78,8 +141,10 @@ def _dimension(name: str, machines: list[str], rng: np.random.Generator) -> Dime
     )
 
 
-def _half_stack(name: str, dimensions: tuple[Dimension, ...], rng: np.random.Generator) -> Stack:
-    members = np.sort(rng.permutation(len(dimensions))[: (len(dimensions) + 1) // 2])
+def _stack(
+    name: str, dimensions: tuple[Dimension, ...], terms: int, rng: np.random.Generator
+) -> Stack:
+    members = np.sort(rng.permutation(len(dimensions))[:terms])
     return Stack(name, {dimensions[at].name: Decimal(int(rng.choice([-1, 1]))) for at in members})
 
 
