@@ -17,7 +17,7 @@ def stack_shares(assembly: Assembly, stack: Stack, plan: Iterable[int]) -> Float
     variance. The shares add to 1, or are all 0 where the stack has no spread.
     """
     spreads = [
-        dimension.processes[number].spread(dimension.name).scaled(stack.terms[dimension.name])
+        dimension.spread(dimension.processes[number]).scaled(stack.terms[dimension.name])
         if dimension.name in stack.terms
         else NO_SPREAD
         for dimension, number in zip(assembly.dimensions, plan, strict=True)

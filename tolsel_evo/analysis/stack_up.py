@@ -137,7 +137,7 @@ def analyze_assembly(
 
 def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
     spreads = chosen.spreads(stack)
-    nominal = sum((d.nominal or 0) * stack.terms.get(d.name, Decimal(0)) for d in chosen.dimensions)
+    nominal = sum(d.size * stack.terms.get(d.name, Decimal(0)) for d in chosen.dimensions)
     middle = nominal + sum((spread.offset for spread in spreads), Decimal(0))
     mean = middle + sum(spread.bias for spread in spreads)
     sigma = math.sqrt(sum(spread.three_sigma_squared for spread in spreads)) / 3

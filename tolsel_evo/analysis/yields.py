@@ -34,7 +34,7 @@ def outside(spreads: Sequence[Spread], lower: float, upper: float) -> tuple[floa
         return float(lower > 0), float(upper < 0)
     if is_normal(spreads):
         return math.erfc(-lower / sigma / 2**0.5) / 2, math.erfc(upper / sigma / 2**0.5) / 2
-    edges, shares = _convolved([spread for spread in spreads if spread.width], sigma)
+    edges, shares = _convolved([each for each in spreads if each.three_sigma_squared], sigma)
     below = np.interp(lower, edges, np.r_[0, shares.cumsum()])
     above = np.interp(upper, edges, np.r_[shares[::-1].cumsum()[::-1], 0])
     # The grid blurs the hard ends of a uniform or truncated process, which no part passes.
@@ -58,7 +58,8 @@ def _convolved(spreads: Sequence[Spread], sigma: float) -> tuple[Floats, Floats]
     """The edges of cells about the mean, and the share of the assemblies in each cell."""
     from tolsel_evo.model.cumulative import REACH
 
-    widest = max(sum(abs(float(factor)) for factor, _ in each.sources) for each in spreads)
+    # The first two sources are the parts of a pair; any more are repeats, which sigma covers.
+    widest = max(sum(abs(float(factor)) for factor, _ in each.sources[:2]) for each in spreads)
     step = 2 * (10 * sigma + REACH * widest) / _CELLS
     edges = (np.arange(_CELLS + 1) - _CELLS // 2 - 0.5) * step
     spectrum = np.ones(_CELLS // 2 + 1, dtype=complex)

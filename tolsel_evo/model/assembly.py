@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
+from numbers import Integral
 from typing import Any
 
 from tolsel_evo.model.curve import Curve
@@ -15,6 +16,9 @@ from tolsel_evo.model.spread import NO_SPREAD, Spread
 from tolsel_evo.model.stacks import Stack
 
 USUAL_CRITERIA = ("cost", "time", "tolerance")
+MOST_QUANTITY = 10_000
+_ZERO = Decimal(0)
+_SHORT = Context(prec=20, rounding=ROUND_DOWN)
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,9 @@ class Process:
     the ± half-width and `offset` the way from the nominal to the middle of the band. With a
     `curve`, the curve's cost comes on top of `values` once a tolerance is chosen. `route` names
     the earlier steps.
+
+    The distribution fills the band (a normal one with ±3σ) unless the standard deviation is
+    stated: as `sigma`, or as the capability `cp`, which is tolerance / 3σ. A curve takes only `cp`.
     """
 
     name: str
@@ -36,10 +43,12 @@ class Process:
     machines: tuple[str, ...] = ()
     route: tuple[str, ...] = ()
     curve: Curve | None = None
+    cp: Decimal | None = None
+    sigma: Decimal | None = None
 
     def __post_init__(self) -> None:
         place = f'process "{self.name}"'
-        set_decimals(self, place, "tolerance", "values", "offset", "mean_shift")
+        set_decimals(self, place, "tolerance", "values", "offset", "mean_shift", "cp", "sigma")
         set_tuple(self, place, "machines", str)
         if self.tolerance is not None and self.tolerance < 0:
             raise InputError(f"tolerance is {self.tolerance}", "enter 0 or more", place=place)
@@ -47,9 +56,16 @@ class Process:
             raise unknown("distribution", self.distribution, DISTRIBUTIONS, place)
         if self.mean_shift is not None and not 0 <= self.mean_shift <= 1:
             raise InputError(f"mean_shift is {self.mean_shift}", "enter 0 to 1", place=place)
+        if self.cp is not None and self.cp <= 0:
+            raise InputError(f"cp is {self.cp}", "enter a number above 0", place=place)
+        if self.sigma is not None and self.sigma < 0:
+            raise InputError(f"sigma is {self.sigma}", "enter 0 or more", place=place)
+        if self.sigma is not None and (self.cp is not None or self.curve):
+            other = "a cost curve" if self.cp is None else "a cp"
+            raise InputError(f"it has both a sigma and {other}", "give cp alone", place=place)
 
     def spread(self, dimension: str) -> Spread:
-        """What this process adds to a stack, at a sensitivity of 1."""
+        """What one part made by this process adds to a stack, at a sensitivity of 1."""
         width = self.tolerance
         if width is None:
             raise InputError(
@@ -57,25 +73,37 @@ class Process:
             )
         shape = DISTRIBUTIONS[self.distribution]
         shift = width * (abs(shape.mean) if self.mean_shift is None else self.mean_shift)
+        if self.cp is None and self.sigma is None:
+            scale, unshifted = width, width - shift
+            three_sigma_squared = width * width * shape.three_sigma_squared
+        else:
+            three_sigma = _SHORT.divide(width, self.cp) if self.cp else 3 * (self.sigma or _ZERO)
+            scale = unshifted = three_sigma / shape.three_sigma_squared.sqrt()
+            three_sigma_squared = three_sigma * three_sigma
         return Spread(
             width,
-            width * width,
-            width * width * shape.three_sigma_squared,
+            scale * scale,
+            three_sigma_squared,
             shift,
-            (width - shift) ** 2,
+            unshifted * unshifted,
             self.offset,
-            width * shape.mean,
-            ((width, Scatter(dimension, self.distribution)),),
+            scale * shape.mean,
+            ((scale, Scatter(dimension, self.distribution)),),
         )
 
 
 @dataclass(frozen=True)
 class Dimension:
-    """One toleranced size. `nominal` is None where the table gives none."""
+    """One toleranced size. `nominal` is None where the table gives none.
+
+    A `quantity` of n stands for n independent parts in a row, all made by the chosen process. The
+    nominal and the tolerances are those of one part. A process's `values` are for all n.
+    """
 
     name: str
     processes: tuple[Process, ...]
     nominal: Decimal | None = None
+    quantity: int = 1
 
     def __post_init__(self) -> None:
         set_tuple(self, f'dimension "{self.name}"', "processes", Process)
@@ -83,6 +111,22 @@ class Dimension:
         if not self.processes:
             raise InputError(f'dimension "{self.name}" has no process', "give it at least one")
         _check_distinct(f'dimension "{self.name}": process', (p.name for p in self.processes))
+        if not isinstance(self.quantity, Integral) or not 1 <= self.quantity <= MOST_QUANTITY:
+            raise InputError(
+                f"quantity is {self.quantity}",
+                f"enter a whole number from 1 to {MOST_QUANTITY:,}",
+                place=f'dimension "{self.name}"',
+            )
+        object.__setattr__(self, "quantity", int(self.quantity))
+
+    @property
+    def size(self) -> Decimal:
+        """The nominal size of all its parts together; 0 if it has no nominal."""
+        return (self.nominal or _ZERO) * self.quantity
+
+    def spread(self, process: Process) -> Spread:
+        """What all its parts add to a stack, at a sensitivity of 1, when made by this process."""
+        return process.spread(self.name).repeated(self.quantity)
 
 
 @dataclass(frozen=True)
@@ -152,7 +196,7 @@ class Assembly:
     def spreads(self, stack: Stack) -> list[Spread]:
         """What each of `processes` adds to a stack."""
         return [
-            process.spread(dimension.name).scaled(stack.terms[dimension.name])
+            dimension.spread(process).scaled(stack.terms[dimension.name])
             if dimension.name in stack.terms
             else NO_SPREAD
             for dimension in self.dimensions

@@ -10,6 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, to_decimal
+from tolsel_evo.model.spread import Source
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,9 @@ class Scatter:
         """The same `count` deviations on every call, one from each equally likely slice."""
         shares = (generator_for(self.dimension).permutation(count) + 0.5) / count
         return DISTRIBUTIONS[self.distribution].quantile(shares)
+
+    def repeated(self, count: int) -> list[tuple[Decimal, Source]]:
+        if self.distribution == "normal":
+            return [(Decimal(count).sqrt(), self)]
+        names = (f"{self.dimension}\0{at}" for at in range(count))
+        return [(Decimal(1), Scatter(name, self.distribution)) for name in names]

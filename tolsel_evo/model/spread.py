@@ -13,10 +13,17 @@ class Source(Hashable, Protocol):
 
     def draw(self, count: int) -> Floats: ...
 
+    def repeated(self, count: int) -> list[tuple[Decimal, "Source"]]:
+        """Factors and sources whose sum is that of `count` independent copies of this one."""
+
 
 @dataclass(frozen=True, slots=True)
 class Spread:
-    """For a half-width u, standard deviation σ and mean shift m; all add over a stack's terms."""
+    """For a half-width u, standard deviation σ and mean shift m; all add over a stack's terms.
+
+    Where a process states its σ, the half-width of its own scatter (3σ, if it is normal) takes the
+    place of u in `square`, and of (1 − m) u in `unshifted_square`.
+    """
 
     width: Decimal
     """u"""
@@ -48,6 +55,21 @@ class Spread:
             self.offset * sensitivity,
             self.bias * sensitivity,
             tuple((factor * sensitivity, source) for factor, source in self.sources),
+        )
+
+    def repeated(self, count: int) -> "Spread":
+        """The sum of `count` independent parts with this spread."""
+        if count == 1:
+            return self
+        return Spread(
+            self.width * count,
+            self.square * count,
+            self.three_sigma_squared * count,
+            self.shift * count,
+            self.unshifted_square * count,
+            self.offset * count,
+            self.bias * count,
+            tuple((f * times, each) for f, s in self.sources for times, each in s.repeated(count)),
         )
 
     def __add__(self, other: "Spread") -> "Spread":

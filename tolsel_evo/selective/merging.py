@@ -10,6 +10,7 @@ from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, TooLargeError, unknown, warn
 from tolsel_evo.model.numbers import DIGITS, to_decimal
 from tolsel_evo.model.pair import Pair
+from tolsel_evo.model.settings import setting
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import Stack
 from tolsel_evo.selective.sorting import SortedScatter, Sorting
@@ -109,8 +110,9 @@ def _merged(pair: Pair, first: Dimension, second: Dimension) -> Dimension:
         raise TooLargeError(
             f'pair "{pair.name}" has {count:,} choices of processes and bins, and the limit is '
             f"{MOST_CHOICES:,}",
-            "use fewer --steps or fewer bin counts",
+            f"use fewer bin counts, or a lower {setting('steps')}",
         )
+    _check_sortable(pair, first, second)
     for name in ("cost", "time"):
         if any(_charges(pair, name)) and name not in first.processes[0].values:
             warn(f'the table has no {name}, so the {name} of sorting "{pair.name}" is left out')
@@ -120,6 +122,19 @@ def _merged(pair: Pair, first: Dimension, second: Dimension) -> Dimension:
     zero = Decimal(0)
     nominal = None if nominals == (None, None) else (nominals[0] or zero) - (nominals[1] or zero)
     return Dimension(pair.name, processes, nominal)
+
+
+def _check_sortable(pair: Pair, *parts: Dimension) -> None:
+    for part in parts:
+        if part.quantity > 1:
+            found = f'"{part.name}" has a quantity of {part.quantity}'
+            cure = "a pair is two single parts, so give each part a row of its own"
+            raise InputError(found, cure, place=f'pair "{pair.name}"')
+        stated = [p.name for p in part.processes if p.cp is not None or p.sigma is not None]
+        if stated and pair.bins != (1,):
+            found = f'process "{stated[0]}" of "{part.name}" has a cp or a sigma'
+            cure = "bins are placed on the process's own scatter, so enter that as its tolerance"
+            raise InputError(found, cure, place=f'pair "{pair.name}"')
 
 
 def _charges(pair: Pair, name: str) -> tuple[Decimal, Decimal]:

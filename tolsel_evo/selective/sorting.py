@@ -1,7 +1,8 @@
 """Two parts sorted into bins: the fit in each bin, over all bins, and what is left over."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import lru_cache
 from statistics import NormalDist
 
@@ -10,6 +11,7 @@ from scipy.special import bdtrc
 
 from tolsel_evo.model.distributions import generator_for
 from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.spread import Source
 from tolsel_evo.selective.bin_edges import Limits, place_limits
 from tolsel_evo.selective.gauging import Gauged, contents, sizes_by_bin
 
@@ -97,6 +99,10 @@ class SortedScatter:
         edges, found = sizes_by_bin(self.part, self.limits)
         below = np.pad(found.cumsum(axis=1), ((0, 0), (1, 0)))
         return edges - self.shift, below / np.maximum(below[:, -1:], 1e-300)
+
+    def repeated(self, count: int) -> list[tuple[Decimal, Source]]:
+        names = ((f"{self.pair}\0{at}", f"{self.dimension}\0{at}") for at in range(count))
+        return [(Decimal(1), replace(self, pair=pair, dimension=part)) for pair, part in names]
 
     def draw(self, count: int) -> Floats:
         turns = (generator_for(f"bins of {self.pair}").permutation(count) + 0.5) / count

@@ -54,9 +54,12 @@ def _print_terms(analysis: Analysis, stack: StackAnalysis) -> None:
         "dimension": [each.name for each in dimensions],
         "process": [each.name for each in processes],
         "sensitivity": aligned([stack.terms[each.name] for each in dimensions], signed=True),
+        "quantity": [str(each.quantity) if each.quantity > 1 else "" for each in dimensions],
         "nominal": aligned([each.nominal for each in dimensions]),
         "offset": aligned([each.offset or None for each in processes], signed=True),
         "tolerance": aligned([each.tolerance for each in processes]),
+        "Cp": aligned([each.cp and round(each.cp, 3) for each in processes]),
+        "σ": aligned([each.sigma for each in processes]),
         "share": [f"{share:.1%}" for share in stack.shares.values()],
     }
     if stack.shares != stack.variance_shares:

@@ -189,8 +189,12 @@ def _is_plain(assembly: Assembly) -> bool:
 
 
 def _freed(process: Process) -> Process:
-    curve = Curve("reciprocal", Decimal(0)) if process.tolerance else None
-    return dataclasses.replace(_with_cost(process), curve=curve)
+    """A fixed tolerance as a free curve. A stated σ is scaled along with the tolerance."""
+    if not process.tolerance or process.sigma == 0:
+        return _with_cost(process)
+    cp = process.tolerance / (3 * process.sigma) if process.sigma else process.cp
+    curve = Curve("reciprocal", Decimal(0))
+    return dataclasses.replace(_with_cost(process), curve=curve, cp=cp, sigma=None)
 
 
 def _with_cost(process: Process) -> Process:

@@ -137,10 +137,11 @@ def _weights(
     term, exponent = form
     capacity = float(limit) ** exponent or 1e-100
 
-    def weight(dimension: str, process: Process) -> float:
-        if dimension not in stack.terms:
+    def weight(dimension: Dimension, process: Process) -> float:
+        if dimension.name not in stack.terms:
             return 0.0
         unit = dataclasses.replace(process, tolerance=Decimal(1)) if process.curve else process
-        return float(term(unit.spread(dimension).scaled(stack.terms[dimension]), stack)) / capacity
+        spread = dimension.spread(unit).scaled(stack.terms[dimension.name])
+        return float(term(spread, stack)) / capacity
 
-    return [weight(each.name, process) for each, process in rows], [exponent] * len(rows)
+    return [weight(each, process) for each, process in rows], [exponent] * len(rows)
