@@ -4,8 +4,19 @@ import random
 
 import numpy as np
 import pytest
+from pymoo.algorithms.moo.cmopso import CMOPSO
+from pymoo.algorithms.moo.dnsga2 import DNSGA2
 from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.nsga2 import NSGA2, RankAndCrowding
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.algorithms.moo.spea2 import SPEA2
+from pymoo.algorithms.moo.unsga3 import UNSGA3
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.mixed import MixedVariableGA
+from pymoo.operators.crossover.ux import UX
+from pymoo.operators.mutation.rm import ChoiceRandomMutation
+from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.util.ref_dirs import get_reference_directions
 
 import tolsel_evo as ts
@@ -30,6 +41,59 @@ class Ported(ts.Solver):
             budget.score([np.random.randint(problem.sizes)])  # noqa: NPY002
             budget.score([[random.randrange(size) for size in problem.sizes]])
         return budget.result()
+
+
+DIRECTIONS = get_reference_directions("das-dennis", 2, n_partitions=11)
+ALGORITHMS = {
+    "NSGA-III": lambda: NSGA3(DIRECTIONS),
+    "U-NSGA-III": lambda: UNSGA3(DIRECTIONS),
+    "CMOPSO": lambda: CMOPSO(pop_size=12),
+    "RVEA": lambda: RVEA(DIRECTIONS),
+    "D-NSGA-II": lambda: DNSGA2(pop_size=12),
+    "choice mutation": lambda: NSGA2(
+        12,
+        IntegerRandomSampling(),
+        crossover=UX(),
+        mutation=ChoiceRandomMutation(),
+        eliminate_duplicates=False,
+    ),
+    "mixed variables": lambda: MixedVariableGA(12, survival=RankAndCrowding()),
+}
+
+
+def running(make):
+    return type("Mine", (ts.PymooSolver,), {"algorithm": lambda self, problem: make()})()
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_an_algorithm_spends_its_budget_and_repeats_from_its_seed(name):
+    problem = ts.load("lee-h", minimize="cost,time", limits={"tolerance": 0.04})
+
+    def run(seed):
+        result = ts.solve(problem, running(ALGORITHMS[name]), seed=seed, evaluations=100)
+        assert result.evaluations == 100
+        return result.front.plans.tolist()
+
+    default_rng = np.random.default_rng
+    assert run(1) == run(1) != run(2)
+    assert np.random.default_rng is default_rng
+
+
+def test_rvea_plans_its_generations_by_the_clock_too():
+    result = ts.solve(ts.load("lee-h", model=2), running(ALGORITHMS["RVEA"]), seconds=0.1)
+    assert result.seconds >= 0.1
+
+
+def test_an_algorithm_that_fails_inside_pymoo_is_refused_with_the_reason():
+    with pytest.raises(ts.InputError, match=r"can't take lee-h: pymoo\..*3 objective"):
+        ts.solve(ts.load("lee-h"), running(lambda: GA(12)), evaluations=50)
+    with pytest.raises(ZeroDivisionError):
+        ts.solve(ts.load("lee-h"), running(lambda: 1 / 0))
+
+
+def test_a_limit_too_large_to_matter_is_no_constraint():
+    problem = ts.load("lee-a", minimize="cost,time", limits={"tolerance": 1e25})
+    assert len(ts.solve(problem, "nsga2-stock", evaluations=50).front)
 
 
 def test_an_algorithm_carries_nothing_over_from_an_earlier_run():

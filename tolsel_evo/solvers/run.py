@@ -1,9 +1,7 @@
 """One solver on one problem with one seed."""
 
 import math
-import random
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from numbers import Integral, Real
 
 import numpy as np
@@ -13,6 +11,7 @@ from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
+from tolsel_evo.solvers.global_generators import global_generators_seeded
 from tolsel_evo.solvers.registry import SOLVERS, make_solver, solver_name
 
 DEFAULT_EVALUATIONS = 20_000
@@ -60,7 +59,7 @@ def solve(
         import moocore  # noqa: F401  (the archive needs it, and imports are off the clock)
     budget = Budget(problem, name, evaluations, seconds, progress)
     try:
-        with nullcontext() if name in SOLVERS else _global_generators_seeded(seed):
+        with nullcontext() if name in SOLVERS else global_generators_seeded(seed):
             result = solver.solve(problem, budget, np.random.default_rng(seed))
     except BudgetSpent:
         return budget.result(truncated=not solver.stochastic)
@@ -73,19 +72,6 @@ def solve(
     if not (result.evaluations or len(result.front) or result.exact or name in SOLVERS):
         raise InputError(f"{name} scored no plan", "pass each that it tries to budget.score")
     return result
-
-
-@contextmanager
-def _global_generators_seeded(seed: int) -> Iterator[None]:
-    """Ported code and DEAP's own operators draw on these. The caller gets its states back."""
-    before = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(int(seed))
-    np.random.seed(np.random.SeedSequence(seed).generate_state(4))  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(before[0])
-        np.random.set_state(before[1])  # noqa: NPY002
 
 
 def check_budget(seed: int, evaluations: int | None, seconds: float | None) -> None:
