@@ -54,3 +54,12 @@ def test_a_folder_that_others_can_write_to_is_not_used(imported, tmp_path):
     folder.chmod(0o777)
     assert imported()(2) == 4
     assert not list(folder.iterdir())
+
+
+@pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 0.5), ("nbc", 0), ("nbc", 0.5)])
+def test_a_cache_file_that_was_cut_off_is_rebuilt(imported, tmp_path, suffix, kept):
+    imported()
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    assert imported()(2) == 4
+    assert len(imported().stats.cache_hits) == 1

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.errors import NumbaError
 
 # Kernels allocate nothing, so reference counts (`_nrt`) would only slow their inner loops.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
@@ -18,11 +19,19 @@ inner: Any = numba.njit(**_OPTIONS, **_INNER_OPTIONS)
 
 
 def kernel(*signatures: str) -> Callable[[Callable[..., Any]], Any]:
-    """Compile at import, or load what an earlier process compiled."""
+    """A decorator that compiles a function at import, or loads it from the cache on disk."""
 
     def compiled(function: Callable[..., Any]) -> Any:
         def build(cache: bool) -> Any:
-            return numba.njit(list(signatures), cache=cache, **_OPTIONS)(function)
+            jit = numba.njit(list(signatures), cache=cache, **_OPTIONS)
+            try:
+                return jit(function)
+            except Exception as error:
+                # Unpickling a damaged cache file may raise anything.
+                if not cache or isinstance(error, NumbaError):
+                    raise
+            numba.njit(cache=True)(function).recompile()  # empties this function's cache
+            return jit(function)
 
         # numba tries the package's folder, then the user's, and raises if both are read-only.
         with suppress(RuntimeError, OSError):
