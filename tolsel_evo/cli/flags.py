@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tolsel_evo.files.writing import expanded
 from tolsel_evo.model.errors import InputError
 
 
@@ -65,6 +66,7 @@ def spread_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def spread(**given: Any) -> None:
+        given |= {name: expanded(each) for name, each in given.items() if isinstance(each, Path)}
         built = {
             name: group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
             for name, group in groups.items()

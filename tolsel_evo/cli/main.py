@@ -12,7 +12,7 @@ import typer
 
 from tolsel_evo.cli.flags import spread_groups
 from tolsel_evo.cli.spelling import FlagSpelling
-from tolsel_evo.model.errors import TolselError, TolselWarning, TooLargeError
+from tolsel_evo.model.errors import InputError, TolselError, TolselWarning, TooLargeError
 from tolsel_evo.model.settings import spelt_as
 from tolsel_evo.views.terminal import tell
 
@@ -91,6 +91,9 @@ def run(arguments: Sequence[str]) -> int:
         except MemoryError:
             tell("error: out of memory; use --set epsilon=0.001, or --solver annealing")
             return TooLargeError.exit_status
+        except OSError as error:  # such as a full disk under standard output
+            tell(f"error: {error.filename or 'input or output failed'}: {error.strerror or error}")
+            return InputError.exit_status
         except KeyboardInterrupt:
             return INTERRUPTED
     return 0
@@ -104,6 +107,9 @@ def main() -> None:
     status = run(sys.argv[1:])
     try:
         sys.stdout.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not status and not isinstance(error, BrokenPipeError):
+            tell(f"error: standard output can't be written: {error.strerror}")
+            status = InputError.exit_status
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

@@ -22,8 +22,7 @@ def save_result(
 
     A result doesn't know the files that it came from, so any table but an earlier result is kept.
     """
-    path, choice = Path(path), choose(result, pick, top)
-    check_output(path, RESULT_SUFFIXES)
+    path, choice = check_output(path, RESULT_SUFFIXES), choose(result, pick, top)
     if path.exists() and not _is_result(path, result.front.problem):
         raise InputError(
             f"{path} isn't an earlier result and may be an input", "choose another name"

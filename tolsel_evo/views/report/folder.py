@@ -1,6 +1,7 @@
 """Writes the report's files, draws only what changed, and clears away only what it made."""
 
 import base64
+import codecs
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -172,6 +173,6 @@ def _clear(folder: Path, before: Written, written: Written) -> None:
 
 def _hash(path: Path) -> str:
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()
+        return hashlib.sha256(path.read_bytes().removeprefix(codecs.BOM_UTF8)).hexdigest()
     except OSError:
         return ""
