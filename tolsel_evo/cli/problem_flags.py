@@ -33,6 +33,10 @@ EncodingFlag = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="A text table's encoding, such as cp1250, if not Unicode."),
 ]
+IgnoreFlag = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN", help="Leave out the column with this header. May repeat."),
+]
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,13 @@ class ProblemFlags:
     columns: ColumnFlag = None
     decimal: DecimalFlag = None
     encoding: EncodingFlag = None
+    ignore: IgnoreFlag = None
+    general_tolerance: Annotated[
+        str | None,
+        typer.Option(
+            metavar="f|m|c|v", help="The ISO 2768-1 class of rows with a nominal and no tolerance."
+        ),
+    ] = None
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -108,4 +119,6 @@ class ProblemFlags:
             columns=assignments("--column", self.columns, 'tolerance="Tol. band"'),
             decimal=self.decimal,
             encoding=self.encoding,
+            ignore=self.ignore,
+            general_tolerance=self.general_tolerance,
         )

@@ -101,6 +101,8 @@ class ProblemFile(Keys):
     columns: dict[str, Name] = {}
     decimal: str | None = None
     encoding: str | None = None
+    ignore: Annotated[list[Name], BeforeValidator(_listed)] = []
+    general_tolerance: str | None = None
     minimize: Annotated[list[str] | None, BeforeValidator(_names)] = None
     model: Name | None = None
     limits: dict[str, Amount] = {}

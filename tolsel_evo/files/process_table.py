@@ -10,13 +10,24 @@ from tolsel_evo.files.directions import read_sensitivities
 from tolsel_evo.files.process_rows import curve_rows, read_processes
 from tolsel_evo.files.routes import Step, is_none, join_routes, size_of
 from tolsel_evo.files.sizes import Sizes, read_sizes
-from tolsel_evo.files.tables.headers import COLUMNS, DEVIATIONS, key_of, parse_header, usual_name
+from tolsel_evo.files.tables.headers import (
+    CURVE_COLUMNS,
+    DEVIATIONS,
+    key_of,
+    parse_header,
+    usual_name,
+)
 from tolsel_evo.files.tables.opening import Reading, open_table
 from tolsel_evo.files.tables.sheet import MOST_ROWS, Row, rows_named
 from tolsel_evo.files.tables.table import Numbers, Table
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension
 from tolsel_evo.model.errors import InputError, warn
 
+_COLUMNS = (
+    *("dimension", "process", "tolerance", "cost", "time", "nominal", "sensitivity", "direction"),
+    *(*DEVIATIONS, "unit", "distribution", "mean_shift", "machine", "after", "curve"),
+    *CURVE_COLUMNS,
+)
 _TOLERANCE_COLUMNS = ("tolerance", "plus", "upper", "curve")
 
 
@@ -46,7 +57,7 @@ def read_process_table(
     """
     spellings = _spellings(asked)
     others = [name for name in dict.fromkeys(spellings.values()) if name not in USUAL_CRITERIA]
-    table = open_table(source, COLUMNS, ["dimension"], reading, others)
+    table = open_table(source, _COLUMNS, ["dimension"], reading, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
     pointed_to = any(usual_name(name) == "dimension" for name in reading.columns)

@@ -98,6 +98,8 @@ class ProblemKeys(Keys):
     columns: dict[str, str] | None = None
     decimal: str | None = None
     encoding: str | None = None
+    ignore: Annotated[list[str], _listed] | None = None
+    general_tolerance: str | None = None
     series: Name | None = None
     published: bool = False
     slices: list[SliceKeys] = []

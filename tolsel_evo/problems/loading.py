@@ -1,7 +1,7 @@
 """From a source and a user's choices to a problem."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -66,6 +66,8 @@ def load(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    ignore: str | Sequence[str] | None = None,
+    general_tolerance: str | None = None,
     criteria: Functions | None = None,
 ) -> Problem:
     """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
@@ -79,6 +81,8 @@ def load(
     without: machines, processes, or "dimension=process", to leave out.
     steps: how many tolerances are sampled on each cost curve.
     sheet, columns, decimal, encoding: how to read the table, where it can't tell by itself.
+    ignore: the headers of columns to leave out.
+    general_tolerance: a class such as "ISO 2768-m", for rows with a nominal and no tolerance.
     criteria: your own criteria by name: each a `Criterion` subclass, or a function from plans,
         (count, dimensions), to (count,) floats. A function's process numbers count from 0 in the
         table's order, whatever `fix` and `without` leave out.
@@ -98,6 +102,8 @@ def load(
         columns=columns,
         decimal=decimal,
         encoding=encoding,
+        ignore=ignore,
+        general_tolerance=general_tolerance,
         criteria=criteria,
         steps=steps,
     ).problem()
@@ -168,11 +174,14 @@ def _mapping(given: object, name: str) -> Mapping[Any, Any]:
 
 
 def _reading(source: Source, given: Mapping[str, Any]) -> Reading:
+    """Keywords add to the problem file's `columns` and `ignore`, and replace the rest."""
     file = source.file
-    filed = Reading(file.sheet, file.columns, file.decimal, file.encoding) if file else Reading()
+    filed = Reading(**{f.name: getattr(file, f.name) for f in fields(Reading)} if file else {})
     texts = {key: str(value) for key, value in given.items() if value is not None}
     columns = {**filed.columns, **_mapping(given.get("columns"), "columns")}
-    return replace(filed, **{**texts, "columns": columns})  # type: ignore[arg-type]
+    named = given.get("ignore") or ()
+    ignore = (*filed.ignore, *([named] if isinstance(named, str) else map(str, named)))
+    return replace(filed, **{**texts, "columns": columns, "ignore": ignore})  # type: ignore[arg-type]
 
 
 def _objectives(minimize: str | Sequence[str] | None, model: int | str | None) -> tuple[str, ...]:

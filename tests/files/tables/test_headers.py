@@ -27,13 +27,27 @@ from tolsel_evo.model.errors import InputError
         ("Tol - (in)", "minus", "in"),
         ("Tolerance (upper)", "upper", ""),
         ("Tol. min", "min_tolerance", ""),
+        ("Cost/h", "rate", "h"),
+        ("Rate (€/h)", "rate", ""),
+        ("Set-up cost", "setup_cost", ""),
+        ("Rüstzeit [min]", "setup_time", "min"),
+        ("Taux de rebut (%)", "scrap", "%"),
+        ("Tamaño de lote", "batch", ""),
+        ("Tolleranza (µm)", "tolerance", "µm"),
+        ("Custo", "cost", ""),
+        ("基準寸法", "nominal", ""),
+        ("Nominal 公称值 (mm)", "nominal", "mm"),
+        ("上偏差Upper deviation", "upper", ""),
+        ("Toleranz / Tolerance", "tolerance", ""),
+        ("Oberes Abmaß Upper deviation", "upper", ""),
+        ("方向（Direction）", "direction", ""),
     ],
 )
 def test_common_headers(text, name, unit):
     assert (usual_name(text), parse_header(text).unit) == (name, unit)
 
 
-@pytest.mark.parametrize("text", ["Cost/h", "Setup cost", "Lead time", "Tol. band", "Part (kg)"])
+@pytest.mark.parametrize("text", ["Time (€)", "Lead time", "Tol. band", "Part (kg)"])
 def test_headers_that_mean_something_else(text):
     assert usual_name(text) is None
 
@@ -78,7 +92,7 @@ def test_a_criterion_may_go_by_its_header(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "header"),
-    [("tolerance", "Tolerance (total)"), ("cost", "Cost (€/h)"), ("time", "Time (pcs per hour)")],
+    [("tolerance", "Tolerance (total)"), ("cost", "Cost (€/min)"), ("time", "Time (pcs per hour)")],
 )
 def test_a_header_that_means_something_else_stops_until_it_is_pointed_to(tmp_path, name, header):
     table = CLEAN.replace(name, header)
@@ -105,4 +119,18 @@ def test_shop_floor_headers(header, name):
 
 
 def test_a_table_without_tolerances_says_so_if_a_column_is_left_over(tmp_path):
-    assert "no tolerance column" in read(tmp_path, CLEAN.replace("tolerance", "holds")).notes
+    assert "no tolerance column" in read(tmp_path, CLEAN.replace("tolerance", "keeps")).notes
+
+
+def test_a_column_of_masses_is_not_the_german_dimension(tmp_path):
+    text = "Mass,Maß,Verfahren,Kosten\n2.5,Welle,drehen,4\n"
+    assert read(tmp_path, text, minimize="cost,mass").rows == [("Welle", "drehen", None, 4, 2.5)]
+    assert read(tmp_path, "Part,Mass,Cost\nhub,2.5,4\n").rows == [("hub", "1", None, 4)]
+
+
+def test_ignore_leaves_a_column_out_and_silences_its_note(tmp_path):
+    text = "Name,Tol,Weight,Cost\nhub,0.1,7,tbd,,8\n".replace("Cost", "Cost,,")
+    found = read(tmp_path, text, ignore=["weight", "Cost", "F"])
+    assert (found.rows, found.notes) == ([("hub", "1", 0.1)], "")
+    with pytest.raises(InputError, match='unknown header "wieght"; did you mean "Weight"'):
+        read(tmp_path, text, ignore="wieght")

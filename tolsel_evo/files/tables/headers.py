@@ -1,77 +1,47 @@
 """Which column is which: headers in any case, with units, and under their common names."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from tolsel_evo.files.tables.sheet import Cell
 from tolsel_evo.files.tables.units import PER_PART, kind_of, unit_named
+from tolsel_evo.files.tables.vocabulary import header_keys, key_of
 from tolsel_evo.model.assembly import USUAL_CRITERIA
 
-# A column's own name comes first. Its other names follow in ranks, which "|" parts: where a table
-# has both "Feature" and "Part", the feature is the dimension.
-_SYNONYMS = {
-    "dimension": "dim, dimension name, dim name, maß, abmessung, cote, dimensión"
-    "| feature, feature name, characteristic, merkmal, contributor"
-    "| dimension id, dim id, dimension no, dim no, dimension number, feature id"
-    "| name, part, part name, component, component name, teil, bauteil, pièce"
-    "| description, bezeichnung, label | item, part no, part number | id",
-    "process": "process name, proc, manufacturing process, mfg process, process option, prozess,"
-    "verfahren, fertigungsverfahren, procédé, proceso, processo"
-    "| operation, operation name, op, method, manufacturing method, arbeitsgang"
-    "| option, alternative, process id, process no, process number",
-    "tolerance": "tol, toler, toleranz, tolerancia, tolleranza, half width, plus minus"
-    "| process tolerance, achievable tolerance, tolerance value, pm"
-    "| accuracy, precision, capability, process capability",
-    "cost": "unit cost, piece cost, part cost, process cost, manufacturing cost, mfg cost,"
-    "machining cost, production cost, kosten, stückkosten, coût, coste, costo"
-    "| price, unit price, piece price, preis, prix, precio | total cost",
-    "time": "cycle time, process time, processing time, machining time, production time, run time,"
-    "manufacturing time, operation time, unit time, zeit, stückzeit, taktzeit, bearbeitungszeit,"
-    "temps, tiempo, tempo | duration, dauer, cycle, c/t, minutes, hours, seconds | total time",
-    "nominal": "nom, nom size, nom dim, nominal size, nominal value, nominal dimension,"
-    "nominal length, basic size, nennmaß | size, basic, length, value",
-    "sensitivity": "sens, sensitivity factor, sensitivity coefficient | coefficient, coeff",
-    "direction": "dir, polarity, sign, richtung, vorzeichen | sense",
-    "plus": "plus tol, tol plus, plus tolerance, tolerance plus, pos tol, positive tolerance",
-    "minus": "minus tol, tol minus, minus tolerance, tolerance minus, neg tol, negative tolerance",
-    "upper": "upper tol, tol upper, upper tolerance, tolerance upper, upper deviation, upper dev,"
-    "oberes abmaß | upper limit, max size, usl",
-    "lower": "lower tol, tol lower, lower tolerance, tolerance lower, lower deviation, lower dev,"
-    "unteres abmaß | lower limit, min size, lsl",
-    "unit": "uom, einheit, tolerance unit, tol unit",
-    "distribution": "dist, distr, distribution type, verteilung",
-    "mean_shift": "mean shift factor",
-    "machine": "machine name, machine tool, maschine | m/c, work centre, work center, equipment",
-    "after": "follows, predecessor, previous process, previous step, preceded by, comes after",
-    "curve": "cost curve, curve type",
-    "fixed": "fixed cost",
-    "a": "",
-    "b": "",
-    "d": "",
-    "min_tolerance": "min tol, tol min, tolerance min, minimum tolerance",
-    "max_tolerance": "max tol, tol max, tolerance max, maximum tolerance",
-}
-COLUMNS = tuple(_SYNONYMS)
-TEXT_COLUMNS = (
-    "dimension",
-    "process",
-    "direction",
-    "unit",
-    "distribution",
-    "machine",
-    "after",
-    "curve",
+COSTING_COLUMNS = (
+    *("step", "scrap", "yield", "setup_cost", "setup_time", "batch", "rate"),
+    *("total_cost", "total_time", "currency"),
 )
 CURVE_COLUMNS = ("fixed", "a", "b", "d", "min_tolerance", "max_tolerance")
 DEVIATIONS = ("plus", "minus", "upper", "lower")
+LIMITS = ("max", "min")
+SPREAD_COLUMNS = ("cp", "cpk", "sigma", "sigma_level", "std_dev", "capability")
+COLUMNS = (
+    *COSTING_COLUMNS,
+    *("nominal", "size", "adds", "subtracts", "dimension", "process", "stack", "quantity"),
+    *("tolerance", *DEVIATIONS, *LIMITS, "zone", "grade", *SPREAD_COLUMNS),
+    *("cost", "time", "sensitivity", "direction", "unit", "distribution", "mean_shift"),
+    *("machine", "after", "curve", *CURVE_COLUMNS),
+)
+"""The roles that a column can have. Their headers are in the folder `words`."""
+TEXT_COLUMNS = (
+    *("dimension", "process", "stack", "direction", "unit", "distribution", "machine", "after"),
+    *("curve", "step", "currency"),
+)
 
-KINDS = {"cost": ("money",), "time": ("time",), "fixed": ("money",)} | dict.fromkeys(
-    ("tolerance", "nominal", "min_tolerance", "max_tolerance", *DEVIATIONS),
-    ("length", "angle", "share"),
+_SIZES = ("tolerance", "nominal", "size", "adds", "subtracts", "zone", "std_dev")
+KINDS = (
+    dict.fromkeys(("cost", "fixed", "setup_cost", "total_cost"), ("money",))
+    | dict.fromkeys(("time", "setup_time", "total_time"), ("time",))
+    | dict.fromkeys(("scrap", "yield"), ("share",))
+    | dict.fromkeys(
+        (*_SIZES, "min_tolerance", "max_tolerance", *DEVIATIONS, *LIMITS),
+        ("length", "angle", "share"),
+    )
 )
 """The kinds of unit that a column may be in."""
 
@@ -79,23 +49,21 @@ _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 _SIDE = re.compile(r"([-+−–]|upper|lower|plus|minus)?[ ,]*(.*)", re.IGNORECASE)
+_LATIN, _OTHER = "[A-Za-zÀ-ÿ]", r"[\u0400-\u052f\u3040-\ud7ff]"
+_SCRIPT_CHANGE = re.compile(rf"(?<={_LATIN})\W*(?={_OTHER})|(?<={_OTHER})\W*(?={_LATIN})")
+_BETWEEN_WORDS = re.compile(r"\s*[/|]\s*|\s+(?:[-–]\s+)?")
 _LAST_WORD = re.compile(r"(.+?)(?:[ _]in)?(?:[ _,/-]+([^ _,/-]+)|([$€£%]))")
 
 
 class Header(NamedTuple):
     """`keys` are the header's letters with, then without, its unit. `aside` is what stands in
-    brackets and is no known unit."""
+    brackets and is no known unit, and `name` the text without either."""
 
     text: str
     keys: tuple[str, str]
     unit: str = ""
     aside: str = ""
-
-
-def key_of(text: str) -> str:
-    """Only what tells names apart: `Tol. +` is `tolplus`, and `Nennmaß` is `nennmass`."""
-    text = re.sub(r"^[-−–]|[-−–]$", "minus", text.strip()).replace("+", "plus")
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+    name: str = ""
 
 
 @lru_cache(maxsize=4096)
@@ -110,7 +78,8 @@ def parse_header(text: str) -> Header:
         if named := unit_named(inside):
             unit = named
         elif inside.strip("-") and not PER_PART.fullmatch(f" {inside}"):
-            aside = inside
+            is_translation = _known(name).keys() & _known(inside).keys()
+            aside = aside if is_translation else inside
     name = PER_PART.sub("", name)
     if not unit and (last := _LAST_WORD.fullmatch(name)):
         unit = unit_named(last[2] or last[3]) or ""
@@ -122,37 +91,62 @@ def parse_header(text: str) -> Header:
     elif unit == "min" and key_of(name).startswith("tol"):
         name, unit = f"{name} min", ""
     key = key_of(name) or ("pm" if bare != text[:_LONGEST] else "")
-    return Header(text, (key_of(bare) or key, key), unit, aside)
+    return Header(text, (key_of(bare) or key, key), unit, aside, name)
 
 
-_RANKS = {
-    key_of(synonym) + plural: (name, rank)
-    for name, synonyms in _SYNONYMS.items()
-    for rank, group in enumerate([name, *synonyms.split("|")])
-    for synonym in filter(None, group.split(","))
-    for plural in (("", "s", "es") if len(synonym.strip()) > 3 else ("",))
-}
+@cache
+def _ranks() -> dict[str, dict[str, int]]:
+    """The roles of each known header, with its rank in each."""
+    ranks: dict[str, dict[str, int]] = {}
+    for role in COLUMNS:
+        for key, rank in header_keys(role):
+            roles = ranks.setdefault(key, {})
+            roles[role] = min(rank, roles.get(role, rank))
+    return ranks
+
+
+def _known(text: str) -> dict[str, int]:
+    return _ranks().get(key_of(text), {})
 
 
 def usual_name(text: str) -> str | None:
-    """The column that a header usually stands for."""
-    return _usual(parse_header(text))[0]
+    """The role that a header usually stands for.
+
+    >>> usual_name("Toleranz / Tolerance (mm)"), usual_name("段取り時間")
+    ('tolerance', 'setup_time')
+    """
+    return next(iter(roles_of(parse_header(text))), None)
 
 
-def _usual(header: Header) -> tuple[str | None, int]:
+@lru_cache(maxsize=4096)
+def roles_of(header: Header) -> Mapping[str, int]:
+    """The roles that a header can stand for, the likeliest first, each with its rank."""
     whole, short = header.keys
-    name, rank = _RANKS.get(whole) or _RANKS.get(short) or (None, 0)
-    if not name and "/" in header.text:
-        # "Feature / Dim" and "Machine / cell" give one column of names two titles.
-        known = sorted(filter(None, (_RANKS.get(key_of(part)) for part in header.text.split("/"))))
-        if known and known[0][0] == known[-1][0] in TEXT_COLUMNS:
-            name, rank = known[0]
-    if name and header.unit and whole not in _RANKS:
-        # "Cost/h" is a rate, and "Part (kg)" names nothing.
-        kinds = () if name in TEXT_COLUMNS else KINDS.get(name)
-        if kinds is not None and kind_of(header.unit) not in kinds:
-            return None, 0
-    return name, rank
+    if whole in _ranks() and not (header.unit and whole == short):
+        return _ranks()[whole]
+    roles = _ranks().get(short) or _in_two_languages(header.name)
+    if not header.unit:
+        return roles
+    # "Time (€)" is no time, and "Part (kg)" names nothing.
+    kind = kind_of(header.unit)
+    return {
+        role: rank
+        for role, rank in roles.items()
+        if role not in TEXT_COLUMNS and kind in KINDS.get(role, (kind,))
+    }
+
+
+def _in_two_languages(name: str) -> dict[str, int]:
+    """The roles that both halves of a header such as `Nennmaß / Nominal` stand for."""
+    for gap in (*_SCRIPT_CHANGE.finditer(name), *islice(_BETWEEN_WORDS.finditer(name), 8)):
+        first, second = _known(name[: gap.start()]), _known(name[gap.end() :])
+        if shared := [role for role in first if role in second]:
+            return {role: min(first[role], second[role]) for role in shared}
+        alone = {} if first and second else first or second
+        if "/" in gap[0] and alone.keys() & TEXT_COLUMNS:
+            # "Machine / cell" gives one column of names two titles.
+            return {role: rank for role, rank in alone.items() if role in TEXT_COLUMNS}
+    return {}
 
 
 @dataclass(frozen=True)
@@ -160,16 +154,18 @@ class Wanted:
     """The columns to look for.
 
     `names` are found under their common names, `criteria` only under their own, and `given` maps
-    either to the header that the user pointed to.
+    either to the header that the user pointed to. `ignore` has the headers to leave out.
     """
 
     names: Sequence[str]
     criteria: Sequence[str] = ()
     given: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
 
     def match(self, cells: Mapping[int, Cell]) -> dict[str, list[int]]:
         """The best columns for each name, if these cells are the header. Two are a tie."""
         free = {at: parse_header(str(cell)) for at, cell in cells.items()}
+        free = _without(free, self.ignored(free).values())
         found = {name: _columns_called(text, free) for name, text in self.given.items()}
         free = _without(free, found.values())
         usual = self._usual_columns(free)
@@ -184,17 +180,27 @@ class Wanted:
                 found.pop(name, None)
         return {name: columns for name, columns in found.items() if columns}
 
+    def ignored(self, headers: Mapping[int, Header]) -> dict[str, list[int]]:
+        """The columns that each item of `ignore` names: by header, or else by role."""
+        return {
+            text: _columns_called(text, headers)
+            or [at for at, each in headers.items() if text.lower() in roles_of(each)]
+            for text in self.ignore
+        }
+
     def _usual_columns(self, headers: Mapping[int, Header]) -> dict[str, list[int]]:
         ranked: dict[str, dict[tuple[int, bool], list[int]]] = {}
         for at, header in headers.items():
-            name, rank = _usual(header)
-            if name and name in self.names and name not in self.given:
+            roles = roles_of(header)
+            name = next((role for role in roles if role in self.names), None)
+            if name and name not in self.given:
+                rank = roles[name]
                 ranked.setdefault(name, {}).setdefault((rank, bool(header.aside)), []).append(at)
         return {name: ranks[min(ranks)] for name, ranks in ranked.items()}
 
 
 def _columns_called(text: str, headers: Mapping[int, Header]) -> list[int]:
-    exact = [at for at, each in headers.items() if each.text.casefold() == text.strip().casefold()]
+    exact = [at for at, each in headers.items() if each.text.lower() == text.strip().lower()]
     key = parse_header(text).keys[0]
     return exact or [at for at, each in headers.items() if key and key in each.keys]
 

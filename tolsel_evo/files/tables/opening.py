@@ -2,17 +2,24 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tolsel_evo.files.tables.headers import TEXT_COLUMNS, Wanted, key_of, usual_name
+from tolsel_evo.files.tables.headers import (
+    COSTING_COLUMNS,
+    TEXT_COLUMNS,
+    Wanted,
+    key_of,
+    usual_name,
+)
 from tolsel_evo.files.tables.layout import Body, Heading, find_heading
 from tolsel_evo.files.tables.records import read_records
 from tolsel_evo.files.tables.sheet import Row, Sheet, column_letters, listed, read_bytes
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.text_files import decode, read_text
 from tolsel_evo.model.errors import InputError, unknown, warn
+from tolsel_evo.model.settings import setting
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _PIECE = re.compile(r"\W*\d[\d.:]*(?: ?[^\s\d]{1,3})?")
@@ -23,18 +30,22 @@ _CONTRARY = {
     "tolerance": re.compile(r"^(total|full)\b", re.IGNORECASE),
 }
 """What a header's brackets can say that makes the column something else."""
+_OWN_ASIDES = (*TEXT_COLUMNS, *COSTING_COLUMNS)
+"""Roles whose readers look at the header's brackets themselves."""
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a user may say about a file: --sheet, --column, --decimal and --encoding."""
+    """What a user may say about a table. Each field is a keyword of `load`."""
 
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
+    ignore: Sequence[str] = ()
+    general_tolerance: str | None = None
 
     @property
     def mark(self) -> str:
@@ -51,25 +62,45 @@ def open_table(
     required: Sequence[str],
     reading: Reading | None = None,
     criteria: Sequence[str] = (),
+    reshape: Callable[[Sheet, Wanted], Sheet] | None = None,
 ) -> Table:
     """Find the table in a path, rows or a data frame.
 
     `names` are the columns of `headers.COLUMNS` to look for, and `criteria` any further number
-    columns, which may be absent. Read the cells, then call `tell_unused` and `check`.
+    columns, which may be absent. `reshape` may rearrange each sheet first. Read the cells, then
+    call `tell_unused` and `check`.
     """
     reading = reading or Reading()
-    wanted = Wanted(names, criteria, _given(reading.columns, names, criteria))
-    sheet, heading = _choose(_sheets(source, wanted, reading), wanted, required)
+    wanted = Wanted(names, criteria, _given(reading.columns, names, criteria), reading.ignore)
+    sheets = _sheets(source, wanted, reading)
+    if reshape:
+        sheets = [reshape(sheet, wanted) for sheet in sheets]
+    sheet, heading = _choose(sheets, wanted, required)
     columns = _columns(sheet, heading, wanted, required)
     rows = Body(sheet, heading, columns).data_rows()
     if not rows:
         raise InputError(f"{sheet.place} has a header but no rows", "add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
+    table.ignored = _ignored(sheet, heading, wanted)
     if sheet.separator:
         top = sheet.rows[heading.start]
         width = len(top.cells) if sheet.separator == " " else top.width
         _find_split_cells(table, width, sheet.separator)
     return table
+
+
+def _ignored(sheet: Sheet, heading: Heading, wanted: Wanted) -> set[int]:
+    """A column with no header is named by its letter."""
+    ignored = set()
+    for text, columns in wanted.ignored(heading.headers).items():
+        if not columns:
+            filled = {at for row in sheet.rows for at in row.cells} - heading.headers.keys()
+            columns = [at for at in filled if column_letters(at) == text.upper()]
+        if not columns:
+            known = [header.text for header in heading.headers.values()]
+            raise unknown("header", text, known, f"{sheet.place}, {setting('ignore')}")
+        ignored.update(columns)
+    return ignored
 
 
 def _given(
@@ -166,7 +197,7 @@ def _columns(
                 f'rename one, or choose with --column {name}="its header"',
                 place=sheet.place,
             )
-        if header.aside and name in wanted.names and name not in (*wanted.given, *TEXT_COLUMNS):
+        if header.aside and name in wanted.names and name not in (*wanted.given, *_OWN_ASIDES):
             meaning = "a ± half-width" if name == "tolerance" else f"the {name} of one part"
             if name in _CONTRARY and _CONTRARY[name].search(header.aside):
                 raise InputError(

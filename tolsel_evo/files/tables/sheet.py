@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -41,12 +41,14 @@ Cell = str | Typed
 class Row(NamedTuple):
     """`number` counts from 1, as a spreadsheet does. `cells` has the filled ones, by column.
 
-    `width` is the number of fields in a text file's row, the empty ones included.
+    `width` is the number of fields in a text file's row, the empty ones included. In a sheet that
+    was rearranged, `moved` maps a column to the one that its cell stands in, in the file.
     """
 
     number: int
     cells: dict[int, Cell]
     width: int = 0
+    moved: Mapping[int, int] | None = None
 
 
 @dataclass(frozen=True)

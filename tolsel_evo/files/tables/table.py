@@ -60,6 +60,7 @@ class Table:
     ) -> None:
         self.place, self.rows = sheet.place, rows
         self.columns = dict(columns)
+        self.ignored: set[int] = set()
         self._sheet, self._headers, self._mark = sheet, headers, mark
         self._faults: dict[tuple[int, int], str] = {}
         self._noted: set[tuple[str, str]] = set()
@@ -83,11 +84,12 @@ class Table:
     def cell_place(self, at: int, name: str) -> str:
         if name not in self:
             return f"{self.place}, row {self.rows[at].number}"
-        return self._sheet.cell_place(self.rows[at].number, self.columns[name])
+        row, column = self.rows[at], self.columns[name]
+        return self._sheet.cell_place(row.number, (row.moved or {}).get(column, column))
 
     def fault(self, at: int, name: str, message: str) -> None:
         """Record what is wrong with a cell, unless something already is."""
-        key = self.rows[at].number, self.columns.get(name, -1)
+        key = at, self.columns.get(name, -1)
         self._faults.setdefault(key, f"{self.cell_place(at, name)}: {message}")
 
     def refuse(self, at: int, name: str, cure: object) -> None:
@@ -110,12 +112,11 @@ class Table:
         return len(self._faults) > _MOST_FAULTS
 
     def has_fault(self, at: int, names: Sequence[str]) -> bool:
-        row = self.rows[at].number
-        return any((row, self.columns[name]) in self._faults for name in names if name in self)
+        return any((at, self.columns[name]) in self._faults for name in names if name in self)
 
     def check(self) -> None:
         """Raise every fault so far, in the order of the sheet."""
-        lines = [self._faults[key] for key in sorted(self._faults)]
+        lines = list(dict.fromkeys(self._faults[key] for key in sorted(self._faults)))
         if len(lines) > 1:
             more = [f"and {len(lines) - _MOST_FAULTS} more"] * (len(lines) > _MOST_FAULTS)
             lines = [f"{len(lines)} cells need mending:", *lines[:_MOST_FAULTS], *more]
@@ -123,15 +124,15 @@ class Table:
             raise InputError("\n  ".join(lines))
 
     def spare(self) -> dict[int, Header]:
-        """The columns that aren't read."""
-        used = set(self.columns.values())
+        """The columns that aren't read, but for those that the user has left out."""
+        used = {*self.columns.values(), *self.ignored}
         return {at: self._headers[at] for at in sorted(self._headers) if at not in used}
 
     def unused(self) -> list[str]:
         return [header.text for header in self.spare().values()]
 
     def tell_unused(self) -> None:
-        filled = {at for row in self.rows for at in row.cells} - self._headers.keys()
+        filled = {at for row in self.rows for at in row.cells} - self._headers.keys() - self.ignored
         names = [f'"{text}"' for text in self.unused()]
         names += [f"{column_letters(at)} (no header)" for at in sorted(filled)]
         if names:
