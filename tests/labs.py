@@ -87,7 +87,7 @@ def studied(path, store=None):
 
 
 def rows_of(path, without=("seconds",)):
-    with path.open(encoding="utf-8", newline="") as lines:
+    with path.open(encoding="utf-8-sig", newline="") as lines:
         return [{k: v for k, v in r.items() if k not in without} for r in csv.DictReader(lines)]
 
 

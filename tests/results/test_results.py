@@ -39,7 +39,7 @@ def test_json_reads_back_as_it_was_even_through_a_windows_shell(result, tmp_path
 
 def test_csv_has_the_criteria_then_the_dimensions_and_no_formula(result, tmp_path):
     save_result(result, tmp_path / "front.csv")
-    with (tmp_path / "front.csv").open(encoding="utf-8", newline="") as lines:
+    with (tmp_path / "front.csv").open(encoding="utf-8-sig", newline="") as lines:
         headers, *rows = csv.reader(lines)
     assert list(map(unguarded, headers)) == ["cost", "time", "tolerance", *NAMES]
     assert [list(map(unguarded, row[3:])) for row in rows] == [p["plan"] for p in result.front]
