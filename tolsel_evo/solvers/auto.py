@@ -14,9 +14,9 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.enumeration import Enumerate, count_text
-from tolsel_evo.solvers.exact.allowance import STEPS_A_SECOND, Allowance, Exhausted
 from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
 from tolsel_evo.solvers.exact.solver import Exact
+from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimit, WorkLimitExceeded
 from tolsel_evo.solvers.registry import make_solver
 
 MOST_STEPS = 30 * STEPS_A_SECOND
@@ -89,7 +89,7 @@ class _Proof:
             budget = Budget(self._problem, name, seconds=left, progress=self._progress)
             try:
                 result = prove(self._problem, budget, math.inf if left else MOST_STEPS)
-            except Exhausted as error:
+            except WorkLimitExceeded as error:
                 self.reasons.append(error.found)
             else:
                 if result.exact or name == "exact":
@@ -118,14 +118,14 @@ class _Proof:
 def _enumerated(each: int, problem: Problem, budget: Budget, steps: float) -> Result:
     if problem.plan_count > min(steps, 4 * budget.seconds_left * STEPS_A_SECOND) / each:
         reason = f"{count_text(problem.plan_count)} plans are too many for enumerate"
-        raise Exhausted(reason, "use a metaheuristic")
+        raise WorkLimitExceeded(reason, "use a metaheuristic")
     if len(problem.objectives) > 2:
         with budget.paused():
             import moocore  # noqa: F401
     try:
         return Enumerate(cap=10**15).solve(problem, budget, np.random.default_rng(0))
     except BudgetSpent:
-        raise Allowance(budget, "a metaheuristic").out_of_time() from None
+        raise WorkLimit(budget, "a metaheuristic").out_of_time() from None
 
 
 def _after(seconds: float, note: str, result: Result) -> Result:

@@ -12,8 +12,8 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.solvers import highs
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.exact.allowance import Allowance, Exhausted
 from tolsel_evo.solvers.exact.cases import binding, machine_columns
+from tolsel_evo.solvers.exact.work_limit import WorkLimit, WorkLimitExceeded
 
 LARGEST_COEFFICIENT = 10**6
 """HiGHS works to a millionth, so it can't tell apart single steps of anything larger."""
@@ -50,13 +50,13 @@ class Milp(Solver):
 
                 solver = highs.borrow()
             try:
-                program = _Program(problem, Allowance(budget, instead, steps=steps), solver)
+                program = _Program(problem, WorkLimit(budget, instead, steps=steps), solver)
                 found = program.walk()
             finally:
                 highs.give_back(solver)
         except (EOFError, OSError) as error:
             reason = "the process that runs HiGHS ended, perhaps for lack of memory"
-            raise Exhausted(reason, f"use {instead}") from error
+            raise WorkLimitExceeded(reason, f"use {instead}") from error
         plans = np.array(found, dtype=np.int64).reshape(-1, len(problem.dimensions))
         doubt = (
             "the front is not proven: its numbers have more digits than HiGHS can tell apart; "
@@ -73,8 +73,8 @@ class _Program:
     proves to be past a limit is barred, and the program solved again.
     """
 
-    def __init__(self, problem: Problem, allowance: Allowance, solver: highs.Highs) -> None:
-        self._scorer, self._allowance, self._solver = problem.scorer, allowance, solver
+    def __init__(self, problem: Problem, work_limit: WorkLimit, solver: highs.Highs) -> None:
+        self._scorer, self._work_limit, self._solver = problem.scorer, work_limit, solver
         self._machines = machine_columns(problem.scorer)
         self._variables = len(self._scorer.terms) + len(self._machines)
         self._rows = {k: self._coefficients(k) for k in binding(problem.scorer)}
@@ -121,21 +121,23 @@ class _Program:
     def _answer(self, costs: Floats, bounds: Ints) -> Any:
         from scipy.optimize import LinearConstraint
 
-        allowance, rows = self._allowance, [*self._structure, *self._bounding_constraints(bounds)]
-        allowance.spend(0, self._share)
+        work_limit, rows = self._work_limit, [*self._structure, *self._bounding_constraints(bounds)]
+        work_limit.spend(0, self._share)
         each = _STEPS_A_NODE + _STEPS_A_NODE_AND_VARIABLE * self._variables
-        nodes = int(min((allowance.most_steps - allowance.steps) / each + 1, 2**31 - 1))
+        nodes = int(min((work_limit.most_steps - work_limit.steps) / each + 1, 2**31 - 1))
         answer = self._solver.milp(
-            lambda: allowance.spend(0),
+            lambda: work_limit.spend(0),
             c=costs,
             integrality=1,
             bounds=(0, 1),
             constraints=[LinearConstraint(*each) for each in rows],
             options={"mip_rel_gap": 0, "node_limit": nodes},
         )
-        allowance.spend(each * (_ROOT_NODES + (answer.mip_node_count or 0)))
+        work_limit.spend(each * (_ROOT_NODES + (answer.mip_node_count or 0)))
         if answer.status not in (_OPTIMAL, _INFEASIBLE):
-            raise Exhausted(f"HiGHS stopped short ({answer.message})", f"use {allowance.instead}")
+            raise WorkLimitExceeded(
+                f"HiGHS stopped short ({answer.message})", f"use {work_limit.instead}"
+            )
         return answer
 
     def _keys(self, plan: Ints) -> Ints:

@@ -13,7 +13,7 @@ from tests.oracle import assert_sound, brute_front, points_of, problems, table_p
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
-from tolsel_evo.solvers.exact import compiled, corners, plain, sweep
+from tolsel_evo.solvers.exact import compiled, corners, dynamic_program, plain
 from tolsel_evo.solvers.run import solve
 
 MODELS = ["worst-case", "rss", "spotts"]
@@ -25,7 +25,7 @@ def solve_compiled(problem, **options):
         mock.patch.object(plain, "MOST_ROWS", 0),
         mock.patch.object(compiled, "STEPS_A_CELL", 0),
         mock.patch.object(corners, "MOST_AT_ONCE", 8),
-        mock.patch.multiple(sweep, FIRST_ROOM=3, STEPS_AT_ONCE=2_000),
+        mock.patch.multiple(dynamic_program, FIRST_ROOM=3, STEPS_AT_ONCE=2_000),
     ):
         return solve(problem, "exact", **options)
 

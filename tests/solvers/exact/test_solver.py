@@ -20,7 +20,7 @@ from tests.oracle import (
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.model.front import Front
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers.exact import allowance
+from tolsel_evo.solvers.exact import work_limit
 from tolsel_evo.solvers.run import Interrupted, solve
 
 EVERY_PLAN = table_problem([[(2**at, 0, 0), (0, 2**at, 0)] for at in range(36)], ["cost", "time"])
@@ -96,7 +96,7 @@ def test_an_impossible_limit_is_proven_so_in_a_large_problem():
 
 
 def test_a_simulated_stack_is_refused_with_a_solver_that_takes_it():
-    with pytest.raises(InputError, match=r"simulated.*enumerate"):
+    with pytest.raises(InputError, match=r"not a sum.*enumerate"):
         solve(load("lee-a", stack="hybrid"), "exact")
 
 
@@ -111,7 +111,7 @@ def test_past_a_limit_it_suggests_epsilon_and_a_metaheuristic(limit, named):
 
 
 def test_a_small_machine_lowers_the_memory_limit(monkeypatch):
-    monkeypatch.setattr(allowance, "_installed_memory", lambda: 2**25)
+    monkeypatch.setattr(work_limit, "_installed_memory", lambda: 2**25)
     with pytest.raises(TooLargeError, match="half of this machine's memory"):
         solve(EVERY_PLAN, "exact")
 

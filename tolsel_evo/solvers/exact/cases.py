@@ -54,7 +54,7 @@ def machine_columns(scorer: Scorer) -> dict[str, list[int]]:
     return found
 
 
-class Layout:
+class StateLayout:
     """What a partial plan's *state* holds: the sums that matter, each counted from its least.
 
     criteria: the scorer's binding criteria.

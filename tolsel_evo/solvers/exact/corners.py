@@ -7,14 +7,14 @@ are the local upper bounds of Klamroth, Lacour and Vanderpooten (2015), less one
 import numpy as np
 
 from tolsel_evo.model.numbers import Bools, Ints
-from tolsel_evo.solvers.exact.allowance import Allowance
 from tolsel_evo.solvers.exact.compiling import inner, kernel
+from tolsel_evo.solvers.exact.work_limit import WorkLimit
 
 MOST_AT_ONCE = 512
 _CALL_STEPS = 50_000
 
 
-def split(corners: Ints, tests: Ints, reaches: Ints, allowance: Allowance) -> tuple[Ints, Bools]:
+def split(corners: Ints, tests: Ints, reaches: Ints, work_limit: WorkLimit) -> tuple[Ints, Bools]:
     """The corners that are left, and which points were taken.
 
     Point k is taken if `tests[k]` is under some corner. It then covers everything from
@@ -25,7 +25,7 @@ def split(corners: Ints, tests: Ints, reaches: Ints, allowance: Allowance) -> tu
     while waiting:
         part, points = waiting.pop()
         if len(part):
-            allowance.spend(20 * len(points))
+            work_limit.spend(20 * len(points))
             points = points[(tests[points] <= part.max(axis=0)).all(axis=1)]
         if not len(part) or not len(points):
             pieces.append(part)
@@ -37,7 +37,7 @@ def split(corners: Ints, tests: Ints, reaches: Ints, allowance: Allowance) -> tu
             table = np.empty((12 * MOST_AT_ONCE, part.shape[1]), dtype=np.int64)
             table[: len(part)] = part
             count, done = _split(table, len(part), tests, reaches, points, taken)
-            allowance.spend(_CALL_STEPS + 2 * done * (count + len(part)))
+            work_limit.spend(_CALL_STEPS + 2 * done * (count + len(part)))
             waiting.append((table[:count].copy(), points[done:]))
     return np.concatenate(pieces), taken
 

@@ -6,14 +6,14 @@ from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.scoring import Scorer
 
-_DRIFT_SHARE = 0.3
+_MERGE_SHARE = 0.3
 _SAFE = 1 - 1e-9
 
 
-class Spacing:
+class EpsilonGrid:
     """`epsilon` times each objective's range over `known`, keys within the true front's range.
 
-    drift: (objectives,), the part of that, in keys, which thinning the stages may use up.
+    merge_error: (objectives,), the part of that, in keys, which thinning the stages may use up.
     """
 
     def __init__(self, scorer: Scorer, known: Ints, epsilon: float) -> None:
@@ -24,14 +24,14 @@ class Spacing:
         # Squares lie closest together at the low end.
         lowest = self._root(np.array([each.low for each in objectives]))
         least = np.where(self._roots, 2 * lowest * self._gaps, self._gaps)
-        self.drift = (least * _DRIFT_SHARE).astype(np.int64)
+        self.merge_error = (least * _MERGE_SHARE).astype(np.int64)
 
     def reaches(self, keys: Ints) -> Ints:
         """(count, objectives): the least keys that each point may stand for."""
         roots = self._root(keys)
         gaps = np.minimum(self._gaps, roots)
         below = np.where(self._roots, gaps * (2 * roots - gaps), self._gaps).astype(np.int64)
-        return keys - np.maximum(below, self.drift)
+        return keys - np.maximum(below, self.merge_error)
 
     def thinned(self, keys: Ints) -> Ints:
         """Rows of a whole front that stand for all of it: one for each nondominated grid cell."""

@@ -3,7 +3,7 @@
 States are sorted, so each process gives a sorted stream, and a heap merges the streams. A state
 can then be beaten only by an earlier one, and the first column needs no test. For the others, two
 columns need the last state kept, three a staircase, and more a tree. A state also goes if it
-fails a *cut*: `cuts[j] @ state <= ceilings[j]`. With a `blur`, near misses count as beaten.
+fails a *cut*: `cuts[j] @ state <= ceilings[j]`. With a `delta`, near misses count as beaten.
 
 Nothing is allocated here. The loop returns when it needs room or has worked for a while, and
 `place` holds where it was.
@@ -60,7 +60,7 @@ def _sink(heap: Ints, size: int, heads: Ints, columns: int) -> None:
 
 @inner
 def _stair_admits(
-    y: int, z: int, blur: Ints, nodes: Ints, buckets: Ints, place: Ints, last: int
+    y: int, z: int, delta: Ints, nodes: Ints, buckets: Ints, place: Ints, last: int
 ) -> bool:
     """Add (y, z) to the staircase unless it is beaten.
 
@@ -72,9 +72,9 @@ def _stair_admits(
     while nodes[nodes[at, _NEXT], _Y] <= y:
         at = nodes[at, _NEXT]
     near = at
-    while nodes[nodes[near, _NEXT], _Y] <= y + blur[1]:
+    while nodes[nodes[near, _NEXT], _Y] <= y + delta[1]:
         near = nodes[near, _NEXT]
-    if nodes[near, _Z] <= z + blur[2]:
+    if nodes[near, _Z] <= z + delta[2]:
         return False
     after = nodes[at, _NEXT]
     while nodes[after, _Z] >= z:
@@ -178,16 +178,16 @@ def _begin(
 
 @inner
 def _merge(
-    states: Ints, kept: Ints, links: Plans, terms: Ints, cuts: Floats, ceilings: Floats, blur: Ints,
-    heap: Ints, heads: Ints, nodes: Ints, buckets: Ints, box: Ints, place: Ints, pause: int,
-    columns: int,
+    states: Ints, kept: Ints, links: Plans, terms: Ints, cuts: Floats, ceilings: Floats,
+    delta: Ints, heap: Ints, heads: Ints, nodes: Ints, buckets: Ints, box: Ints, place: Ints,
+    pause: int, columns: int,
 ) -> None:  # fmt: skip
     """A row of `heads` is a stream's next state, then the number of the state that it extends."""
     count, size, out = place[COUNT], place[STREAMS], place[KEPT]
     room, bits = min(len(kept), len(links)), _bits(len(terms))
     low, shift = box[_LOW, 1], place[SHIFT]
     last = (box[_HIGH, 1] - low) >> shift
-    best = kept[out - 1, 1] - blur[1] if out else _HUGE
+    best = kept[out - 1, 1] - delta[1] if out else _HUGE
     while size and out < room and place[NODES] < len(nodes) and place[STEPS] < pause:
         stream = heap[0]
         at, y = heads[stream, columns], heads[stream, 1]
@@ -196,17 +196,17 @@ def _merge(
         elif columns == 2:
             admitted = y < best
         elif columns == 3:
-            admitted = _stair_admits(y - low, heads[stream, 2], blur, nodes, buckets, place, last)
+            admitted = _stair_admits(y - low, heads[stream, 2], delta, nodes, buckets, place, last)
         else:
             for column in range(1, columns):
-                box[_POINT, column] = heads[stream, column] + blur[column]
+                box[_POINT, column] = heads[stream, column] + delta[column]
             admitted = not _tree_beats(nodes, box, buckets[0], place)
             if admitted:
                 _tree_add(heads, stream, nodes, box, place)
         if admitted:
             for column in range(columns):
                 kept[out, column] = heads[stream, column]
-            links[out], best = at << bits | stream, y - blur[1]
+            links[out], best = at << bits | stream, y - delta[1]
             out += 1
         # Most states are plainly beaten. Passing them here spares the heap.
         first, steps = at, 20 * (columns - 1)
@@ -251,7 +251,7 @@ _TABLE, _ROW, _REALS = "i8[:, ::1]", "i8[::1]", "f8[:, ::1]"
     f"{_ROW}, {_TABLE}, {_TABLE}, {_TABLE}, {_TABLE}, {_ROW}, i8)"
 )
 def advance(
-    terms: Ints, starts: Ints, cuts: Floats, ceilings: Floats, blur: Ints, even: Ints, odd: Ints,
+    terms: Ints, starts: Ints, cuts: Floats, ceilings: Floats, delta: Ints, even: Ints, odd: Ints,
     links: Plans, firsts: Ints, heap: Ints, heads: Ints, nodes: Ints, buckets: Ints, box: Ints,
     place: Ints, pause: int,
 ) -> None:  # fmt: skip
@@ -271,7 +271,7 @@ def advance(
             for stream in range(len(added)):
                 heap[stream] = stream
         given = (
-            states, kept, links[firsts[stage] :], added, cuts, ceilings[stage], blur,
+            states, kept, links[firsts[stage] :], added, cuts, ceilings[stage], delta,
             heap, heads, nodes, buckets, box, place, pause,
         )  # fmt: skip
         # Each call is compiled on its own, with the loops over a known width unrolled.

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, Ints
-from tolsel_evo.solvers.exact.allowance import Allowance
 from tolsel_evo.solvers.exact.compiling import kernel
+from tolsel_evo.solvers.exact.work_limit import WorkLimit
 
 _HIGHEST_PRICE = 300.0
 _MOST_STEPS = 200_000_000
@@ -20,7 +20,7 @@ def weight_grid(objectives: int, divisions: int) -> Floats:
 
 
 def priced(
-    values: Floats, starts: Ints, room: Floats, weights: Floats, allowance: Allowance
+    values: Floats, starts: Ints, room: Floats, weights: Floats, work_limit: WorkLimit
 ) -> Floats:
     """(weights, criteria): each weight followed by its prices, scaled to add up to 1.
 
@@ -36,7 +36,7 @@ def priced(
         for row in found:
             weighted = values[:, :objectives] @ row[:objectives]
             used = _best_prices(weighted, terms, starts, room, rounds, work, row[objectives:])
-            allowance.spend(used * cost)
+            work_limit.spend(used * cost)
     return found / found.sum(axis=1, keepdims=True)
 
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Floats, Ints
-from tolsel_evo.solvers.exact.allowance import Allowance
-from tolsel_evo.solvers.exact.cases import Case, Layout
-from tolsel_evo.solvers.exact.finds import Finds
+from tolsel_evo.solvers.exact.cases import Case, StateLayout
+from tolsel_evo.solvers.exact.dynamic_program import DynamicProgram
+from tolsel_evo.solvers.exact.incumbents import Incumbents
 from tolsel_evo.solvers.exact.multipliers import priced, weight_grid
 from tolsel_evo.solvers.exact.stages import MARGIN, arrange
-from tolsel_evo.solvers.exact.sweep import Sweep
+from tolsel_evo.solvers.exact.work_limit import WorkLimit
 
 _FIRST_GAP = 4.0
 """In typical spans, over the number of dimensions: it leaves some twenty processes to choose."""
@@ -63,15 +63,15 @@ class _Open:
     gaps: dict[int, float] = field(default_factory=dict)
 
 
-class Search:
+class CornerSearch:
     """Covers regions of the objectives with points, over all of a problem's cases."""
 
-    def __init__(self, layout: Layout, allowance: Allowance) -> None:
-        self._layout, self._allowance = layout, allowance
-        self._sweep, scorer = Sweep(layout, allowance), layout.scorer
+    def __init__(self, layout: StateLayout, work_limit: WorkLimit) -> None:
+        self._layout, self._work_limit = layout, work_limit
+        self._program, scorer = DynamicProgram(layout, work_limit), layout.scorer
         highest = [min(scorer.criteria[k].high, scorer.bounds[k]) for k in layout.criteria]
         self.top, self._limits = np.split(np.array(highest, dtype=np.int64), [scorer.objectives])
-        self._cases = _listed(layout, allowance)
+        self._cases = _listed(layout, work_limit)
         typical = self._cases[0 if layout.machines else len(self._cases) // 2]
         self._scales = _typical_spans(self._values(typical), typical.starts)
         choices = max(1, (scorer.sizes > 1).sum(), (scorer.sizes - 1).sum() / 4)
@@ -87,8 +87,8 @@ class Search:
         middle = self._shared.mean(axis=0, keepdims=True)
         self._cases.sort(key=lambda c: (self._bounds(c, middle).least + middle @ c.offset).item())
 
-    def cover(self, corner: Ints, finds: Finds, share: float = 0.0) -> None:
-        """Add to `finds` until it stands for every feasible plan at or under `corner`.
+    def cover(self, corner: Ints, incumbents: Incumbents, share: float = 0.0) -> None:
+        """Add to `incumbents` until it stands for every feasible plan at or under `corner`.
 
         `share` is the progress to have reported by the end.
         """
@@ -97,47 +97,58 @@ class Search:
         active, most = 1, 1
         while waiting:
             for each in waiting[:active]:
-                self._visit(each, finds)
+                self._visit(each, incumbents)
             waiting = [each for each in waiting if len(each.corners)]
             active += active // 3 + 1
             left = sum(len(each.corners) for each in waiting)
             most = max(most, left)
-            self._allowance.hold("corners", 200 * left)
-            self._allowance.spend(0, share * (1 - left / most))
+            self._work_limit.hold("corners", 200 * left)
+            self._work_limit.spend(0, share * (1 - left / most))
 
-    def _visit(self, state: _Open, finds: Finds) -> None:
+    def _visit(self, state: _Open, incumbents: Incumbents) -> None:
         """One sweep for each of the case's multipliers that has corners."""
-        case, corners = state.case, self._caught_up(state, finds)
-        self._allowance.spend(_VISIT_STEPS)
+        case, corners = state.case, self._caught_up(state, incumbents)
+        self._work_limit.spend(_VISIT_STEPS)
         if not len(corners):
             return
         if case not in self._priced:
             self._priced[case] = self._price(case)
-            self._allowance.hold((self, "prices"), len(self._priced) * 2 * self._shared.nbytes)
+            self._work_limit.hold((self, "prices"), len(self._priced) * 2 * self._shared.nbytes)
         bounds = self._priced[case]
         corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
         # Points that reach far need few neighbours.
-        left, first_gap = [corners[:0]], self._first_gap / (3 if finds.drift.any() else 1)
+        left, first_gap = (
+            [corners[:0]],
+            self._first_gap / (3 if incumbents.merge_error.any() else 1),
+        )
         for owner in np.unique(owners).tolist():
-            group = finds.applied(corners[owners == owner], state.seen, len(finds))
+            group = incumbents.applied(corners[owners == owner], state.seen, len(incumbents))
             multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, first_gap)
-            cheap = self._allowance.steps + 3 * _SWEEP_STEPS
-            left.append(self._settle(case, group, multipliers, bounds.least[owner], gap, finds))
-            widening = _WIDENING if self._allowance.steps > cheap else _CHEAP_WIDENING
+            cheap = self._work_limit.steps + 3 * _SWEEP_STEPS
+            left.append(
+                self._settle(case, group, multipliers, bounds.least[owner], gap, incumbents)
+            )
+            widening = _WIDENING if self._work_limit.steps > cheap else _CHEAP_WIDENING
             state.gaps[owner] = gap * widening
         state.corners = np.concatenate(left)
 
-    def _caught_up(self, state: _Open, finds: Finds) -> Ints:
+    def _caught_up(self, state: _Open, incumbents: Incumbents) -> Ints:
         """Split the corners by the points found since, in growing batches: few may be enough."""
         bounds = self._priced.get(state.case) or self._bounds(state.case, self._shared)
-        while len(state.corners) and state.seen < len(finds):
-            until = min(len(finds), 3 * state.seen + _FIRST_BATCH)
-            corners, state.seen = finds.applied(state.corners, state.seen, until), until
+        while len(state.corners) and state.seen < len(incumbents):
+            until = min(len(incumbents), 3 * state.seen + _FIRST_BATCH)
+            corners, state.seen = incumbents.applied(state.corners, state.seen, until), until
             state.corners, _ = self._assign(state.case, corners, bounds)
         return state.corners
 
     def _settle(
-        self, case: Case, corners: Ints, multipliers: Floats, least: float, gap: float, finds: Finds
+        self,
+        case: Case,
+        corners: Ints,
+        multipliers: Floats,
+        least: float,
+        gap: float,
+        incumbents: Incumbents,
     ) -> Ints:
         """Sweep within about `gap` of the bound. Returns the corners that are still open."""
         room = self._room(case, corners)
@@ -154,10 +165,12 @@ class Search:
             steeper = (cuts >= multipliers)[:, : len(self.top)].all(axis=1)
             reached -= np.outer(np.maximum(reached[:, 0] - least - gap, 0), steeper)
         ceilings = reached.max(axis=0)
-        stages = arrange(self._layout, case, cuts @ case.form, ceilings, finds.column_drift)
-        self._allowance.spend(_SWEEP_STEPS + 10 * len(case.rows) * len(cuts))
+        stages = arrange(
+            self._layout, case, cuts @ case.form, ceilings, incumbents.column_merge_error
+        )
+        self._work_limit.spend(_SWEEP_STEPS + 10 * len(case.rows) * len(cuts))
         if stages is not None:
-            corners = finds.gather(self._sweep, case, stages, corners)
+            corners = incumbents.gather(self._program, case, stages, corners)
         if final:
             return corners[:0]
         return corners[(self._room(case, corners) @ cuts.T > ceilings * _ROUNDING).any(axis=1)]
@@ -172,7 +185,7 @@ class Search:
             slack = room[part] * MARGIN @ bounds.multipliers.T - bounds.least
             owners[part] = slack.argmin(axis=1)
             possible[part] &= slack.min(axis=1) >= 0
-            self._allowance.spend(3 * slack.size)
+            self._work_limit.spend(3 * slack.size)
         return corners[possible], owners[possible]
 
     def _room(self, case: Case, corners: Ints) -> Floats:
@@ -187,7 +200,7 @@ class Search:
     def _price(self, case: Case) -> _Bounds:
         room = (self._room(case, self.top[None])[0] / self._scales)[len(self.top) :]
         values = self._values(case) / self._scales
-        found = priced(values, case.starts, room, self._weights, self._allowance)
+        found = priced(values, case.starts, room, self._weights, self._work_limit)
         return self._bounds(case, found / self._scales)
 
     def _bounds(self, case: Case, multipliers: Floats) -> _Bounds:
@@ -195,17 +208,17 @@ class Search:
         parts = 1 + len(values) * len(multipliers) // _NUMBERS_AT_ONCE
         for part in np.array_split(multipliers, parts):
             least.append(np.minimum.reduceat(values @ part.T, case.starts[:-1]).sum(axis=0))
-            self._allowance.spend(5 * len(values) * len(part))
+            self._work_limit.spend(5 * len(values) * len(part))
         return _Bounds(multipliers, np.concatenate(least))
 
 
-def _listed(layout: Layout, allowance: Allowance) -> list[Case]:
+def _listed(layout: StateLayout, work_limit: WorkLimit) -> list[Case]:
     cases, size = [], 0
     for case in layout.cases():
         cases.append(case)
         size += case.rows.nbytes + case.starts.nbytes + 1000
-        allowance.hold((layout, "cases"), size)
-        allowance.spend(_VISIT_STEPS + 50 * len(case.rows))
+        work_limit.hold((layout, "cases"), size)
+        work_limit.spend(_VISIT_STEPS + 50 * len(case.rows))
     return cases
 
 

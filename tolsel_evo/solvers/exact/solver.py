@@ -10,10 +10,10 @@ from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.exact.allowance import DEFAULT_MEMORY, Allowance, Exhausted
 from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
-from tolsel_evo.solvers.exact.epsilon import Spacing
+from tolsel_evo.solvers.exact.epsilon import EpsilonGrid
 from tolsel_evo.solvers.exact.plain import plain_front
+from tolsel_evo.solvers.exact.work_limit import DEFAULT_MEMORY, WorkLimit, WorkLimitExceeded
 from tolsel_evo.solvers.options import option
 
 
@@ -52,12 +52,12 @@ class Exact(Solver):
         epsilon = self.options.epsilon
         smaller = "a larger --set epsilon" if epsilon else "--set epsilon=0.01 for a near front"
         instead = f"{smaller}, or a metaheuristic (--solver annealing or nsga2)"
-        allowance = Allowance(budget, instead, self.options.memory, steps)
+        work_limit = WorkLimit(budget, instead, self.options.memory, steps)
         try:
-            front = _front(problem, allowance, epsilon)
+            front = _front(problem, work_limit, epsilon)
         except MemoryError:
             reason = f"exact ran out of memory for the front of {problem.name}"
-            raise Exhausted(reason, f"use {instead}") from None
+            raise WorkLimitExceeded(reason, f"use {instead}") from None
         if not epsilon or not len(front):
             return budget.result(front=front, exact=True)
         note = (
@@ -67,20 +67,20 @@ class Exact(Solver):
         return budget.result(front=front, notes=(note,))
 
 
-def _front(problem: Problem, allowance: Allowance, epsilon: float) -> Front:
-    if (front := plain_front(problem, allowance)) is not None:
+def _front(problem: Problem, work_limit: WorkLimit, epsilon: float) -> Front:
+    if (front := plain_front(problem, work_limit)) is not None:
         if epsilon and len(front):
-            return front.take(Spacing(problem.scorer, front.keys, epsilon).thinned(front.keys))
+            return front.take(EpsilonGrid(problem.scorer, front.keys, epsilon).thinned(front.keys))
         return front
     if (machines := len(machine_columns(problem.scorer))) > MOST_MACHINES:
-        raise Exhausted(
+        raise WorkLimitExceeded(
             f"exact takes {MOST_MACHINES} machines with set-ups in a problem of this size, and "
             f"{problem.name} has {machines}",
             "use --solver milp, or a metaheuristic (--solver annealing or nsga2)",
         )
-    with allowance.budget.paused():
+    with work_limit.budget.paused():
         from tolsel_evo.solvers.exact.compiled import compiled_front
 
         if problem.scorer.objectives > 2:
             import moocore  # noqa: F401
-    return compiled_front(problem, allowance, epsilon)
+    return compiled_front(problem, work_limit, epsilon)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, Ints
-from tolsel_evo.solvers.exact.cases import Case, Layout
+from tolsel_evo.solvers.exact.cases import Case, StateLayout
 
 MARGIN = 1 + 1e-10
 """Cuts add up numbers that are never negative, so a float's error is a share of the ceiling:
@@ -19,7 +19,7 @@ class Stages:
     terms: (rows, columns); stage s has those from `starts[s]`; numbers: (rows,), their processes.
     dimensions: (stages - 1,). fixed: (all dimensions,), a plan with stage 0's processes.
     cuts: (cuts, columns); ceilings: (stages, cuts), less the least that later stages add.
-    blur: (columns,), how much worse than a dropped state the kept one may be, at each stage.
+    delta: (columns,), how much worse than a dropped state the kept one may be, at each stage.
     """
 
     terms: Ints
@@ -29,17 +29,17 @@ class Stages:
     fixed: Ints
     cuts: Floats
     ceilings: Floats
-    blur: Ints
+    delta: Ints
 
 
 def arrange(
-    layout: Layout, case: Case, cuts: Floats, ceilings: Floats, drift: Ints | int = 0
+    layout: StateLayout, case: Case, cuts: Floats, ceilings: Floats, merge_error: Ints | int = 0
 ) -> Stages | None:
     """Stages for the plans with `cuts @ state <= ceilings`, or None if plainly there are none.
 
     Dimensions that are dear to change under the first cut go first, as they add the fewest
-    states. Otherwise the narrow ones do. drift: (columns,), the blur of all stages together; the
-    ceilings rise with it, so that a state that stands for another is not cut in its place.
+    states. Otherwise the narrow ones do. merge_error: (columns,), the sum of all stages' `delta`;
+    the ceilings rise with it, so that a state that stands for another is not cut in its place.
     """
     terms, firsts, sizes = layout.terms[case.rows], case.starts[:-1], np.diff(case.starts)
     ceilings = ceilings * MARGIN
@@ -63,7 +63,7 @@ def arrange(
     rest = np.zeros((len(order) + 1, len(cuts)))
     rest[:-1] = np.minimum.reduceat(values[allowed], firsts)[order[::-1]].cumsum(axis=0)[::-1]
     numbers = case.rows[allowed] - layout.scorer.starts[:-1].repeat(sizes)
-    blur = np.zeros_like(terms[0]) + drift // max(1, len(order))
+    delta = np.zeros_like(terms[0]) + merge_error // max(1, len(order))
     return Stages(
         np.vstack([terms[firsts[sizes == 1]].sum(axis=0), terms[rows]]),
         np.concatenate([[0, 1], ends + 1]),
@@ -71,6 +71,6 @@ def arrange(
         order,
         numbers[firsts],
         cuts,
-        ceilings - rest + np.outer(np.arange(len(rest)), cuts @ blur * MARGIN),
-        blur,
+        ceilings - rest + np.outer(np.arange(len(rest)), cuts @ delta * MARGIN),
+        delta,
     )

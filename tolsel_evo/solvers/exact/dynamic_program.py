@@ -1,4 +1,4 @@
-"""Drives the compiled loop: gives it room, within the allowance, and reads out the plans."""
+"""Drives the compiled loop: gives it room within the work limit, and reads out the plans."""
 
 from typing import Any
 
@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from tolsel_evo.model.numbers import Ints, Plans
 from tolsel_evo.solvers.exact import merging
-from tolsel_evo.solvers.exact.allowance import Allowance
-from tolsel_evo.solvers.exact.cases import Layout
+from tolsel_evo.solvers.exact.cases import StateLayout
 from tolsel_evo.solvers.exact.merging import COUNT, KEPT, NODES, STAGE, STEPS, STREAMS
 from tolsel_evo.solvers.exact.stages import Stages
+from tolsel_evo.solvers.exact.work_limit import WorkLimit
 
 FIRST_ROOM = 1024
 STEPS_AT_ONCE = 20_000_000
@@ -18,12 +18,12 @@ _GROWTH = 1.25
 _LEAST_STEPS_A_STATE = 20
 
 
-class Sweep:
+class DynamicProgram:
     """Finds the nondominated states of one set of stages after another, reusing its tables."""
 
-    def __init__(self, layout: Layout, allowance: Allowance) -> None:
-        self._allowance, self._columns = allowance, len(layout.columns)
-        self._plan_type = allowance.budget.problem.plan_type
+    def __init__(self, layout: StateLayout, work_limit: WorkLimit) -> None:
+        self._work_limit, self._columns = work_limit, len(layout.columns)
+        self._plan_type = work_limit.budget.problem.plan_type
         width, streams = max(self._columns, 2), int(layout.scorer.sizes.max())
         self._states = [np.zeros((FIRST_ROOM, width), dtype=np.int64) for _ in range(2)]
         self._links = np.zeros(FIRST_ROOM, dtype=np.uint32)
@@ -40,35 +40,35 @@ class Sweep:
         """
         count = len(stages.starts) - 1
         self._stages, self._firsts = stages, np.zeros(count + 1, dtype=np.int64)
-        terms, cuts, blur = map(_two_wide, (stages.terms, stages.cuts, stages.blur))
+        terms, cuts, delta = map(_two_wide, (stages.terms, stages.cuts, stages.delta))
         place = np.zeros(STEPS + 1, dtype=np.int64)
         place[COUNT], place[STREAMS], self._states[0][0] = 1, -1, 0
         while True:
             merging.advance(
-                terms, stages.starts, cuts, stages.ceilings, blur, *self._states, self._links,
+                terms, stages.starts, cuts, stages.ceilings, delta, *self._states, self._links,
                 self._firsts, self._heap, self._heads, self._nodes, self._buckets, self._box,
                 place, STEPS_AT_ONCE,
             )  # fmt: skip
             stage, states = int(place[STAGE]), int(place[COUNT])
             share = 0.9 * (stage / count) ** (self._columns + 1) if whole else 0
-            self._allowance.spend(int(place[STEPS]), share)
+            self._work_limit.spend(int(place[STEPS]), share)
             place[STEPS] = 0
             if stage == count or not states:
                 return self._states[stage % 2][:states, : self._columns]
             if place[STREAMS] < 0:
-                raise self._allowance.out_of_steps()
+                raise self._work_limit.out_of_steps()
             if whole and not len(cuts):
                 # Without cuts no stage has fewer states than the last, so the end is foreseen.
                 self.claim(states)
-                self._allowance.foresee(_LEAST_STEPS_A_STATE * states * (count - stage))
+                self._work_limit.foresee(_LEAST_STEPS_A_STATE * states * (count - stage))
                 links = int(self._firsts[stage]) + states * (count - stage)
-                self._allowance.hold((self, "links"), max(4 * links, self._links.nbytes))
+                self._work_limit.hold((self, "links"), max(4 * links, self._links.nbytes))
             self._make_room(stage, int(place[KEPT]), int(place[NODES]))
 
     def claim(self, points: int) -> None:
         """Hold the memory for a front: its plans, and a few copies of its keys."""
         each = len(self._stages.fixed) * self._plan_type.itemsize + 32 * self._columns
-        self._allowance.hold("front", points * each)
+        self._work_limit.hold("front", points * each)
 
     def plans(self, states: Ints) -> Plans:
         """The plans of the last run's states with these numbers: (count, dimensions)."""
@@ -82,7 +82,7 @@ class Sweep:
         for stage, dimension in reversed(list(enumerate(stages.dimensions.tolist(), 1))):
             numbers = stages.numbers[starts[stage] : starts[stage + 1]]
             merging.step_back(self._links[firsts[stage] :], numbers, at, chosen[dimension])
-            self._allowance.spend(2 * len(at))
+            self._work_limit.spend(2 * len(at))
         return chosen.T
 
     def _make_room(self, stage: int, kept: int, nodes: int) -> None:
@@ -95,7 +95,7 @@ class Sweep:
         """In place, so that the old and the new table are never held together."""
         if used == len(table):
             rows = min(int(used * _GROWTH) + 8 * FIRST_ROOM, used + 2**23)
-            self._allowance.hold((self, name), rows * table[:1].nbytes)
+            self._work_limit.hold((self, name), rows * table[:1].nbytes)
             table.resize((rows, *table.shape[1:]), refcheck=False)
 
 

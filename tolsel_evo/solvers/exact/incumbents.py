@@ -6,37 +6,37 @@ import numpy as np
 
 from tolsel_evo.model.front import Front, nondominated
 from tolsel_evo.model.numbers import Ints, Plans
-from tolsel_evo.solvers.exact.allowance import Allowance
-from tolsel_evo.solvers.exact.cases import Case, Layout
+from tolsel_evo.solvers.exact.cases import Case, StateLayout
 from tolsel_evo.solvers.exact.corners import split
+from tolsel_evo.solvers.exact.dynamic_program import DynamicProgram
 from tolsel_evo.solvers.exact.stages import Stages
-from tolsel_evo.solvers.exact.sweep import Sweep
+from tolsel_evo.solvers.exact.work_limit import WorkLimit
 
 _STATES_AT_ONCE = 2**18
 
 
-class Finds:
+class Incumbents:
     """Each point stands for all keys from `reach(its keys)` up: by default, those that it beats.
 
-    drift: (objectives,), how much of that reach a sweep may use up by thinning its stages.
+    merge_error: (objectives,), how much of that reach a sweep may use up by thinning its stages.
     """
 
     def __init__(
         self,
-        layout: Layout,
-        allowance: Allowance,
+        layout: StateLayout,
+        work_limit: WorkLimit,
         reach: Callable[[Ints], Ints] = lambda keys: keys,
-        drift: Ints | None = None,
+        merge_error: Ints | None = None,
     ) -> None:
-        self._layout, self._allowance, self._reach = layout, allowance, reach
+        self._layout, self._work_limit, self._reach = layout, work_limit, reach
         scorer = layout.scorer
-        self.drift = np.zeros(scorer.objectives, dtype=np.int64)
-        if drift is not None:
+        self.merge_error = np.zeros(scorer.objectives, dtype=np.int64)
+        if merge_error is not None:
             # A limit must be met exactly, and a sum plus a root has no column of its own.
             thinned = [k not in (*scorer.limited, *layout.roots) for k in range(scorer.objectives)]
-            self.drift = drift * thinned
-        self.column_drift = np.array(
-            [self.drift[k] if k < scorer.objectives else 0 for k in layout.owners]
+            self.merge_error = merge_error * thinned
+        self.column_merge_error = np.array(
+            [self.merge_error[k] if k < scorer.objectives else 0 for k in layout.owners]
         )
         self._plans: list[Plans] = []
         self._keys: list[Ints] = []
@@ -49,7 +49,7 @@ class Finds:
         """Feasible plans. They are scored again, as a case charges for machines left idle."""
         scorer = self._layout.scorer
         keys = scorer.keys(scorer.sums(plans))[:, : scorer.objectives]
-        self._allowance.spend(5 * plans.size)
+        self._work_limit.spend(5 * plans.size)
         end = self._count + len(plans)
         if end > len(self._reaches):
             self._reaches = np.resize(self._reaches, (2 * end, keys.shape[1]))
@@ -60,23 +60,25 @@ class Finds:
     def applied(self, corners: Ints, since: int, until: int) -> Ints:
         """What is left of `corners` after the points numbered from `since` up to `until`."""
         reaches = self._reaches[since:until]
-        return split(corners, reaches, reaches, self._allowance)[0] if len(reaches) else corners
+        return split(corners, reaches, reaches, self._work_limit)[0] if len(reaches) else corners
 
-    def gather(self, sweep: Sweep, case: Case, stages: Stages, corners: Ints) -> Ints:
+    def gather(self, program: DynamicProgram, case: Case, stages: Stages, corners: Ints) -> Ints:
         """Sweep, and keep the feasible points that are under a corner. Returns the corners left."""
         scorer = self._layout.scorer
-        states = sweep.run(stages)
+        states = program.run(stages)
         for first in range(0, len(states), _STATES_AT_ONCE):
             part = states[first : first + _STATES_AT_ONCE]
             scores = scorer.scores(self._layout.sums(case, part))
             rows = np.flatnonzero(scores.feasible)
             rows = rows[nondominated(scores.keys[rows, : scorer.objectives])]
             keys = np.ascontiguousarray(scores.keys[rows, : scorer.objectives])
-            self._allowance.spend(300 * len(part))
-            corners, taken = split(corners, keys - self.drift, self._reach(keys), self._allowance)
+            self._work_limit.spend(300 * len(part))
+            corners, taken = split(
+                corners, keys - self.merge_error, self._reach(keys), self._work_limit
+            )
             if taken.any():
-                sweep.claim(3 * (self._count + int(taken.sum())))
-                self._add(sweep.plans(first + rows[taken]))
+                program.claim(3 * (self._count + int(taken.sum())))
+                self._add(program.plans(first + rows[taken]))
         return corners
 
     def keys(self) -> Ints:
@@ -84,7 +86,7 @@ class Finds:
         return np.concatenate([self._reaches[:0], *self._keys])
 
     def front(self) -> Front:
-        problem = self._allowance.budget.problem
+        problem = self._work_limit.budget.problem
         empty = np.empty((0, len(problem.dimensions)), dtype=problem.plan_type)
         keys = self.keys()
         best = nondominated(keys)

@@ -17,12 +17,19 @@ _GIB = 2**30
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-class Exhausted(TooLargeError):
-    """A proof was given up."""
+class WorkLimitExceeded(TooLargeError):
+    """A proof was given up for lack of memory, time or steps."""
 
 
-class Allowance:
-    """Raises `Exhausted` before a limit is passed. `instead` is the advice that goes with it."""
+class WorkLimit:
+    """Counts a proof's memory, time and steps, and raises `WorkLimitExceeded` at a limit.
+
+    Args:
+        budget: The run's clock and progress.
+        instead: What the error advises to use.
+        memory: The most GiB, though never over half of what the machine has.
+        steps: The most steps of work.
+    """
 
     def __init__(
         self, budget: Budget, instead: str, memory: float = DEFAULT_MEMORY, steps: float = math.inf
@@ -59,26 +66,26 @@ class Allowance:
         """Work that is dropped, with its memory, if it takes more than `steps` or won't fit."""
         before = self.most_steps, dict(self._held), self._share
         self.most_steps = min(self.steps + steps, (self.steps + self.most_steps) / 2)
-        with suppress(Exhausted):
+        with suppress(WorkLimitExceeded):
             yield
         self.most_steps, self._held, self._share = before
 
-    def out_of_memory(self) -> Exhausted:
+    def out_of_memory(self) -> WorkLimitExceeded:
         amount = f"more than {self._memory:.3g} GiB"
         if self._can_rise:
             return self._needs(f"{amount} of memory", ", or raise --memory")
         return self._needs(f"{amount}, half of this machine's memory,")
 
-    def out_of_time(self) -> Exhausted:
+    def out_of_time(self) -> WorkLimitExceeded:
         return self._needs(f"more than {self.budget.seconds:.3g} s", ", or raise --seconds")
 
-    def out_of_steps(self) -> Exhausted:
+    def out_of_steps(self) -> WorkLimitExceeded:
         return self._needs("too much work")
 
-    def _needs(self, amount: str, further: str = "") -> Exhausted:
+    def _needs(self, amount: str, further: str = "") -> WorkLimitExceeded:
         budget = self.budget
         reason = f"{budget.solver} needs {amount} for the front of {budget.problem.name}"
-        return Exhausted(reason, f"use {self.instead}{further}")
+        return WorkLimitExceeded(reason, f"use {self.instead}{further}")
 
 
 def _installed_memory() -> float:
