@@ -139,13 +139,13 @@ def test_left_overs_fall_with_the_root_of_the_batch():
 
 @pytest.mark.parametrize("gauge_error", [0, 0.5])
 def test_no_nearby_limits_beat_the_optimal_ones_for_unlike_parts(gauge_error, monkeypatch):
-    from tolsel_evo.selective import placing, sorting
+    from tolsel_evo.selective import bin_edges, sorting
 
     parts = ("weibull", 1), ("uniform", 0.6)
     best = Sorting(parts, 3, "optimal", gauge_error)
     below = best.weights.cumsum()[:-1]
     for move in ([0.01, 0], [-0.01, 0], [0, 0.01], [0, -0.01]):
-        limits = [placing._limits_at(part, below + move) for part in best.gauged]
+        limits = [bin_edges._limits_at(part, below + move) for part in best.gauged]
         monkeypatch.setattr(sorting, "place_limits", lambda *_, limits=limits: limits)
         assert Sorting(parts, 3, "optimal", gauge_error).variance > best.variance
 

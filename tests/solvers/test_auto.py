@@ -35,7 +35,7 @@ def test_a_small_simulated_problem_is_enumerated():
     result = solve(problem, evaluations=1)
     assert (result.solver, result.exact) == ("enumerate", True)
     assert points_of(result) == points_of(solve(problem, "enumerate"))
-    assert "simulated" in result.notes[0]
+    assert "not a sum" in result.notes[0]
 
 
 def test_many_machines_go_to_milp():
