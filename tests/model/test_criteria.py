@@ -33,6 +33,9 @@ def brute_front(points):
 def problems_with_every_kind():
     yield from ((ts.load("lee-a", stack=model), "tolerance") for model in STACK_MODELS)
     yield ts.generate(4, "coupled"), "cost"
+    coupled = ts.generate(4, "coupled").assembly
+    for name in ("bottleneck", f"load:{coupled.used_machines[0]}"):
+        yield ts.Problem(coupled, [name]), name
     yield ts.load("lee-a", criteria={"wear": wear}), "wear"
 
 

@@ -101,9 +101,7 @@ def _as_earlier(table: Table, at: int, process: Process) -> Process:
         return replace(process, curve=None)
     table.note(at, "curve", f"as an earlier step of a route it is held to ±{show(tolerance)}")
     cost = to_decimal(process.curve.cost(float(tolerance)), table.cell_place(at, "curve"))
-    return replace(
-        process, curve=None, values={**process.values, "cost": process.values["cost"] + cost}
-    )
+    return process.with_curve_cost(cost)
 
 
 def _followed(earlier: Process, last: Process) -> Process:
@@ -112,4 +110,5 @@ def _followed(earlier: Process, last: Process) -> Process:
         values={n: earlier.values.get(n, Decimal(0)) + value for n, value in last.values.items()},
         machines=tuple(dict.fromkeys((*earlier.machines, *last.machines))),
         route=(*earlier.route, earlier.name),
+        operations=(*earlier.steps, *last.steps),
     )

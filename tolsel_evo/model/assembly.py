@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_DOWN, Context, Decimal
+from fractions import Fraction
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +13,8 @@ from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.distributions import DISTRIBUTIONS, Scatter
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.fields import set_decimals, set_tuple
+from tolsel_evo.model.numbers import unrounded
+from tolsel_evo.model.operations import COSTED, Operation, as_decimal, total_of
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.spread import NO_SPREAD, Spread
 from tolsel_evo.model.stacks import Stack
@@ -28,7 +32,8 @@ class Process:
     `values` holds what adds up over a plan: cost, time and any other named column. `tolerance` is
     the ± half-width and `offset` the way from the nominal to the middle of the band. With a
     `curve`, the curve's cost comes on top of `values` once a tolerance is chosen. `route` names
-    the earlier steps.
+    the earlier steps. `operations` says how `values` came about, step by step; without them the
+    whole time is spent on each of `machines`.
 
     The distribution fills the band (a normal one with ±3σ) unless the standard deviation is
     stated: as `sigma`, or as the capability `cp`, which is tolerance / 3σ. A curve takes only `cp`.
@@ -45,6 +50,7 @@ class Process:
     curve: Curve | None = None
     cp: Decimal | None = None
     sigma: Decimal | None = None
+    operations: tuple[Operation, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         place = f'process "{self.name}"'
@@ -63,6 +69,59 @@ class Process:
         if self.sigma is not None and (self.cp is not None or self.curve):
             other = "a cost curve" if self.cp is None else "a cp"
             raise InputError(f"it has both a sigma and {other}", "give cp alone", place=place)
+
+    @property
+    def steps(self) -> tuple[Operation, ...]:
+        """Its `operations`, or else the whole process as one."""
+        cost, time = (self.values.get(name, _ZERO) for name in COSTED)
+        return self.operations or (Operation(self.name, "".join(self.machines[:1]), cost, time),)
+
+    def loads(self) -> dict[str, Fraction]:
+        """The time that it takes on each of its machines, for one assembly."""
+        if not self.operations:
+            return dict.fromkeys(self.machines, Fraction(unrounded(self.values.get("time", _ZERO))))
+        return {
+            machine: total_of((each for each in self.operations if each.machine == machine), "time")
+            for machine in self.machines
+        }
+
+    def exact(self, criterion: str) -> Decimal | Fraction:
+        """One of `values`, without the rounding that costing its operations brought."""
+        if criterion not in COSTED or all(each.is_plain for each in self.operations):
+            return self.values[criterion]
+        total = total_of(self.operations, criterion)
+        return total + Fraction(self.values[criterion] - as_decimal(total))
+
+    def with_operations(self, operations: Iterable[Operation]) -> "Process":
+        """The process with other steps, and with its cost, time and curve changed to match."""
+        old, new, values = self.steps, tuple(operations), dict(self.values)
+        for name in values.keys() & COSTED:
+            rest = values[name] - as_decimal(total_of(old, name))
+            values[name] = as_decimal(total_of(new, name)) + rest
+        curve = self.curve
+        if curve and (factor := new[-1].started / old[-1].started) != 1:
+            a, fixed = (as_decimal(Fraction(each) * factor) for each in (curve.a, curve.fixed))
+            curve = replace(curve, a=a, fixed=fixed)
+        return replace(self, values=values, curve=curve, operations=new)
+
+    def times(self, count: int) -> "Process":
+        """The process for `count` parts in each assembly."""
+        others = {n: value * count for n, value in self.values.items() if n not in COSTED}
+        scaled = self.with_operations(
+            replace(each, needed=each.needed * count, started=each.started * count)
+            for each in self.steps
+        )
+        return replace(scaled, values={**scaled.values, **others})
+
+    def with_curve_cost(self, cost: Decimal) -> "Process":
+        """The process without its curve, and with that much more cost on its last step."""
+        operations = self.operations
+        if operations:
+            last = operations[-1]
+            own = last.cost + as_decimal(Fraction(cost) / last.started)
+            operations = (*operations[:-1], replace(last, cost=own))
+        values = {**self.values, "cost": self.values.get("cost", _ZERO) + cost}
+        return replace(self, values=values, curve=None, operations=operations)
 
     def spread(self, dimension: str) -> Spread:
         """What one part made by this process adds to a stack, at a sensitivity of 1."""
@@ -137,6 +196,7 @@ class Assembly:
     is paid once if any chosen process runs there, and divided by `batch`; a machine that isn't
     listed has none. `units` maps a criterion to its unit, where the table names one. `criteria`
     holds your own by name: functions of a matrix of plans, or subclasses of `Criterion`.
+    `counts` says how many machines of a kind share its load, where there are several.
     """
 
     name: str
@@ -147,6 +207,7 @@ class Assembly:
     units: Mapping[str, str] = field(default_factory=dict)
     pairs: tuple[Pair, ...] = ()
     criteria: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    counts: Mapping[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         set_tuple(self, self.name, "dimensions", Dimension)
@@ -166,11 +227,28 @@ class Assembly:
         for machine, setup in self.machines.items():
             if any(value < 0 for value in setup.values()):
                 raise InputError(f'machine "{machine}" has a negative set-up', "enter 0 or more")
+        for machine, count in self.counts.items():
+            if not isinstance(count, Integral) or count < 1:
+                cure = "enter a whole number of 1 or more"
+                raise InputError(f"count is {count}", cure, place=f'machine "{machine}"')
 
     @property
     def processes(self) -> list[Process]:
         """Every process, dimension after dimension: the row order of all scoring tables."""
         return [process for dimension in self.dimensions for process in dimension.processes]
+
+    @cached_property
+    def used_machines(self) -> list[str]:
+        """The machines on which any process runs, in the order of the table."""
+        return list(dict.fromkeys(name for each in self.processes for name in each.machines))
+
+    def count_of(self, machine: str) -> int:
+        return int(self.counts.get(machine, 1))
+
+    def setup_load(self, machine: str) -> Fraction:
+        """What a machine's set-up adds to its load, if it is used."""
+        time = unrounded(self.machines.get(machine, {}).get("time", _ZERO))
+        return Fraction(time) / (self.batch * self.count_of(machine))
 
     @property
     def stack_criteria(self) -> dict[str, Stack]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tolsel_evo.files.problem_file import ProblemFile, StackKeys
 
 _SETUP = "setup_"
+_MACHINE_KEYS = ("count", "capacity")
 _BOTH = "the nominal and the sensitivity"
 
 
@@ -48,6 +49,7 @@ def assemble(name: str, table: ProcessTable, file: ProblemFile | None) -> Assemb
         stacks = (Stack("tolerance", terms),) if table.has_tolerances else ()
     entries = file.machines if file else {}
     machines = {tidy(each): _setup(each, keys, table) for each, keys in entries.items()}
+    counts = {tidy(each): _count(each, keys) for each, keys in entries.items() if "count" in keys}
     assembly = Assembly(
         name,
         table.dimensions,
@@ -56,6 +58,7 @@ def assemble(name: str, table: ProcessTable, file: ProblemFile | None) -> Assemb
         file.batch if file else 1,
         table.units,
         tuple(_pair(dict(keys), table) for keys in file.pair) if file else (),
+        counts=counts,
     )
     _tell_unmatched_machines(assembly)
     return assembly
@@ -88,6 +91,8 @@ def _setup(machine: str, keys: Mapping[str, object], table: ProcessTable) -> dic
     unread = [parse_header(text).keys[1] for text in table.unused]
     setup = {}
     for key, value in keys.items():
+        if key in _MACHINE_KEYS:
+            continue
         name = key_of(key.removeprefix(_SETUP)) if key.startswith(_SETUP) else "?"
         if name in read:
             criterion = read[name]
@@ -98,8 +103,16 @@ def _setup(machine: str, keys: Mapping[str, object], table: ProcessTable) -> dic
             warn(f"{key} counts for nothing, since the table has no {name} column")
         elif name not in unread and name not in map(key_of, table.unused):
             known = dict.fromkeys(["cost", "time", *read.values(), *unread])
-            raise unknown("key", key, (_SETUP + each for each in known), place)
+            raise unknown("key", key, [*(_SETUP + each for each in known), *_MACHINE_KEYS], place)
     return setup
+
+
+def _count(machine: str, keys: Mapping[str, object]) -> int:
+    count = parse_amount(keys["count"], "", f'machine "{machine}": count')
+    if count < 1 or count != int(count):
+        cure = "enter a whole number of 1 or more"
+        raise InputError(f"count is {count}", cure, place=f'machine "{machine}"')
+    return int(count)
 
 
 def _pair(keys: dict[str, Any], table: ProcessTable) -> Pair:

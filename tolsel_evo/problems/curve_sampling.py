@@ -42,11 +42,9 @@ def at_tolerance(dimension: Dimension, process: Process, tolerance: Decimal) -> 
         f"{place_of(dimension, process)}: the curve's cost at ±{show(tolerance)}",
     )
     return dataclasses.replace(
-        process,
+        process.with_curve_cost(cost),
         name=f"{process.name}{TOLERANCE_MARK}{show(tolerance)}",
         tolerance=tolerance,
-        values={**process.values, "cost": process.values.get("cost", 0) + cost},
-        curve=None,
     )
 
 

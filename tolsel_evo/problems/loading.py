@@ -10,11 +10,13 @@ from tolsel_evo.files.process_table import ProcessTable, read_process_table
 from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
+from tolsel_evo.files.tables.sheet import tidy
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
 from tolsel_evo.model.criteria.function import NumberedFunction
 from tolsel_evo.model.criteria.registry import CRITERIA, built_in, with_units
 from tolsel_evo.model.errors import InputError, located, unknown, warn
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
 from tolsel_evo.problems.builtin import builtin_limits, model_named
 from tolsel_evo.problems.sources import Source, find_source
@@ -133,6 +135,8 @@ def load_definition(
     functions = {str(name): each for name, each in _mapping(criteria, "criteria").items()}
     no_columns = (*stack_names(found.file), *functions)
     asked = [name for name in (*objectives, *dict(filed + given)) if name not in no_columns]
+    if any(name == "bottleneck" or name.startswith("load:") for name in asked):
+        asked.append("time")
     steps = found.file.steps if steps is None and found.file else steps
     table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
     with located(place):
@@ -199,7 +203,11 @@ def _file_limits(source: Source) -> list[tuple[str, Any]]:
         return []
     stacks = zip(stack_names(source.file), source.file.stack, strict=True)
     own = [(name, keys.limit) for name, keys in stacks if keys.limit is not None]
-    return [*own, *source.file.limits.items()]
+    machines = source.file.machines.items()
+    loads = [
+        (f"load:{tidy(name)}", keys["capacity"]) for name, keys in machines if "capacity" in keys
+    ]
+    return [*own, *loads, *source.file.limits.items()]
 
 
 def _limits(
@@ -229,7 +237,7 @@ def _model_limit(
         raise InputError(
             f"Model {model} limits {limited}, and the dissertation gives {source.builtin} no "
             "such limit",
-            f"choose one with --limit {limited}=VALUE",
+            f"choose one with {setting('limits', {limited: 'VALUE'})}",
         )
     return {limited: limits[limited]}
 

@@ -5,6 +5,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context, Decimal
+from fractions import Fraction
 
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, TooLargeError, unknown, warn
@@ -151,6 +152,7 @@ def _choice(
     name = f"{first.name} + {second.name}"
     values = {k: v + second.values[k] for k, v in first.values.items() if k in second.values}
     fit = first.spread(pair.dimensions[0]) + second.spread(pair.dimensions[1]).scaled(Decimal(-1))
+    operations = (*first.steps, *second.steps)
     if bins > 1:
         assert pair.batch is not None
         sorting = sorting_of(pair, parts, bins)
@@ -160,6 +162,9 @@ def _choice(
             gauge, sort = _charges(pair, column)
             gauged = values[column] + 2 * gauge
             values[column] = gauged + short(float(gauged * (made - 1)), float(gauged)) + bins * sort
+        operations = tuple(
+            dataclasses.replace(each, started=each.started * Fraction(made)) for each in operations
+        )
         fit = _sorted_fit(pair, fit, sorting) if fit.width else fit
     return PairProcess(
         name,
@@ -167,6 +172,7 @@ def _choice(
         values,
         fit.offset,
         machines=tuple(dict.fromkeys(first.machines + second.machines)),
+        operations=operations,
         pair=pair,
         parts=parts,
         nominals=nominals,

@@ -10,7 +10,10 @@ from tolsel_evo.model.criteria.function import FunctionCriterion
 from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.criteria.totals import column_criterion
 
-CRITERIA: dict[str, str] = {}
+CRITERIA: dict[str, str] = {
+    "bottleneck": "bottleneck:Bottleneck",
+    "load:": "bottleneck:MachineLoad",
+}
 """Built-in criteria, as `module:Class`. A problem has one only if it minimises or limits it.
 
 The class is called with the assembly. A name that ends in a colon, such as `load:`, stands for

@@ -27,7 +27,7 @@ class RootOfSum(Total):
     def bound(self, limit: Decimal) -> int:
         return clamped(Fraction(limit) ** 2 / self.step) if limit >= 0 else -1
 
-    def _exact(self, value: Decimal) -> Decimal | Fraction:
+    def _exact(self, value: Decimal | Fraction) -> Decimal | Fraction:
         # A square is long by nature, and must stay comparable with the square of its limit.
         return value
 

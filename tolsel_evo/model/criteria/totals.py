@@ -26,7 +26,10 @@ class Total(SummedCriterion):
     linear: LinearForm
 
     def __init__(
-        self, values: Sequence[Decimal], setups: Mapping[str, Fraction], assembly: Assembly
+        self,
+        values: Sequence[Decimal | Fraction],
+        setups: Mapping[str, Fraction],
+        assembly: Assembly,
     ) -> None:
         super().__init__(assembly)
         starts = self.starts
@@ -49,8 +52,8 @@ class Total(SummedCriterion):
     def bound(self, limit: Decimal) -> int:
         return clamped(Fraction(self._exact(limit)) / self.step)
 
-    def _exact(self, value: Decimal) -> Decimal | Fraction:
-        return unrounded(value)
+    def _exact(self, value: Decimal | Fraction) -> Decimal | Fraction:
+        return unrounded(value) if isinstance(value, Decimal) else value
 
 
 def column_criterion(assembly: Assembly, name: str) -> Total:
@@ -58,12 +61,13 @@ def column_criterion(assembly: Assembly, name: str) -> Total:
     processes = assembly.processes
     used = {machine for process in processes for machine in process.machines}
     setups = {
-        machine: Fraction(setup[name]) / assembly.batch
+        machine: Fraction(unrounded(setup[name])) / assembly.batch
         for machine, setup in assembly.machines.items()
         if machine in used and setup.get(name)
     }
-    return Total([process.values[name] for process in processes], setups, assembly)
+    return Total([process.exact(name) for process in processes], setups, assembly)
 
 
-def _largest_sum(values: Sequence[Decimal], starts: Ints) -> Fraction:
-    return Fraction(sum(max(map(abs, values[a:b])) for a, b in pairwise(starts.tolist())))
+def _largest_sum(values: Sequence[Decimal | Fraction], starts: Ints) -> Fraction:
+    largest = (max(max(values[a:b]), -min(values[a:b])) for a, b in pairwise(starts.tolist()))
+    return sum((Fraction(each) for each in largest), Fraction(0))
