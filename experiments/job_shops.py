@@ -82,7 +82,9 @@ def proofs(folder: Path, problems: dict[str, ts.Problem]) -> str:
         ours, theirs = ours + own, theirs + other
         true = sorted(known_front(folder, name).tolist())
         same = [sorted(points.tolist()) == true for points in (result.front.points, peer)]
-        rows.append([name, len(true), result.solver, result.exact, *same, f"{own:.2f}", f"{other:.2f}"])
+        rows.append(
+            [name, len(true), result.solver, result.exact, *same, f"{own:.2f}", f"{other:.2f}"]
+        )
     headers = ["shop", "points", "solver", "proven", "same front", "CP-SAT's too", "s", "CP-SAT, s"]
     return f"{markdown_table(headers, rows)}\n\nTime over that of CP-SAT: {ours / theirs:.2f}"
 
@@ -117,7 +119,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="proofs, search, hard")
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--seeds", type=int, default=5)
-    given = parser.parse_args()
+    given = parser.parse_intermixed_args()
     warnings.simplefilter("ignore", ts.TolselWarning)
     problems = {name: ts.load(given.folder / f"jobshop-{name}.toml") for name in (*KNOWN, *HARD)}
     parts = {

@@ -30,7 +30,7 @@ def test_each_model_gives_the_true_front(model):
 
 
 def test_model_3_asks_for_the_limit_that_the_dissertation_lacks():
-    with pytest.raises(InputError, match="--limit cost="):
+    with pytest.raises(InputError, match=r'limits=."cost"'):
         load("lee-e", model=3)
     assert load("lee-e", model=3, limits={"cost": 80}).limits == {"cost": 80}
 
