@@ -69,7 +69,7 @@ def test_any_style_of_marks_reads_back(tmp_path, value, marks):
 
 
 def test_an_ambiguous_mark_names_the_cell_and_the_option(tmp_path):
-    with pytest.raises(InputError, match=r'cell C3: cost is "1,250".*1\.25 or 1250.*--decimal'):
+    with pytest.raises(InputError, match=r'cell C3: cost is "1,250".*1\.25 or 1250.*decimal='):
         column(tmp_path, "cost", "7", "1,250")
     assert column(tmp_path, "cost", "1,250", decimal="comma").values == [1.25]
     assert column(tmp_path, "cost", "1,250", decimal="point").values == [1250]

@@ -23,11 +23,24 @@ def test_unicode_needs_no_note(tmp_path, encoding):
     assert (found.rows[2][0], found.notes) == ("Hülse Ø20 軸", "")
 
 
-@pytest.mark.parametrize(("name", "page"), [("Gehäuse", "cp1252"), ("Втулка", "cp1251")])
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Gehäuse", "cp1252"),
+        ("Größe", "cp1252"),
+        ("POSIÇÃO", "cp1252"),
+        ("Втулка", "cp1251"),
+        ("轴承座", "gb18030"),
+        ("ハウジング", "cp932"),
+        ("軸受", "cp932"),
+        ("軸承外殼", "cp950"),
+        ("베어링 하우징 덮개판", "cp949"),
+    ],
+)
 def test_a_guessed_code_page_is_said(tmp_path, name, page):
     found = read(tmp_path, CLEAN.replace("hub", name).encode(page))
     assert found.rows[2][0] == name
-    assert page in found.notes and "--encoding" in found.notes
+    assert page in found.notes and "encoding=" in found.notes
 
 
 def test_a_named_code_page(tmp_path):
@@ -82,7 +95,7 @@ def test_trailing_separators_and_side_notes_do_no_harm(tmp_path):
     [
         (b"", "is empty"),
         (HEADER.encode(), "no rows"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), r"old \.xls workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "not a workbook"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + b"x" * 100, "not a text file"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"a,b,1,2,3\n", "no dimension column"),

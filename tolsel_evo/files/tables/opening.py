@@ -121,15 +121,10 @@ def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
     if not isinstance(source, str | os.PathLike):
         return [read_records(source)]
     place, data = str(source), read_bytes(Path(source))
-    if data.startswith(_ZIP):
-        from tolsel_evo.files.tables.workbooks import read_workbook
+    if data.startswith((_ZIP, _OLD_OFFICE)):
+        from tolsel_evo.files.tables.workbooks.reading import read_workbook
 
         return read_workbook(data, place, reading.sheet)
-    if data.startswith(_OLD_OFFICE):
-        raise InputError(
-            f"{place} is an old .xls workbook, or has a password",
-            "save it as xlsx or CSV, without a password",
-        )
     if reading.sheet is not None:
         raise InputError(f'{place} is not a workbook, so it has no sheet "{reading.sheet}"')
 

@@ -7,21 +7,26 @@ from typing import NamedTuple
 from tolsel_evo.files.tables.units import CLOCK, DURATION, convert, converts, kind_of, unit_named
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import to_decimal
+from tolsel_evo.model.settings import setting
 
+DIAMETER_SIGNS = "Øø⌀∅ΦφϕФф"
 _LONGEST = 80
-_PLAIN = re.compile(r"\d{1,9}|0\.\d{1,12}|\d{1,9}\.\d{1,2}", re.ASCII)
+PLAIN = re.compile(r"\d{1,9}|0\.\d{1,12}|\d{1,9}\.\d{1,2}", re.ASCII)
 _SIGNS = str.maketrans(
     {chr(0xFF01 + at): chr(0x21 + at) for at in range(94)}
     | dict.fromkeys("−–‐‑‒—", "-")
     | dict.fromkeys("\u2009\u202f\u2007\u3000", " ")
-    | {"’": "'"}
+    | {"’": "'", "º": "°", "˚": "°", "∓": "±"}
 )
-_PLUS_MINUS = re.compile(r"\+ ?/? ?-|- ?/ ?\+")
+_PLUS_MINUS = re.compile(r"\+ ?/? ?-|- ?/ ?\+|%%[pP]")
 _NUMBER = re.compile(
     r"(?P<sign>[-+±]?) *(?P<before>[^\d\s.,+±-]*)(?:(?<=[A-Za-z])\. )? *(?P<late_sign>[-+]?)"
     r"(?P<digits>\d[\d.,' ]*(?<![' ])|[.,]\d+)(?:[eE](?P<power>[-+]?\d{1,3}))? *(?P<after>\D*)"
 )
 _FRACTION = re.compile(r"([-+±]?) *(?:(\d+)[ -])?(\d*[13579])/(2|4|8|16|32|64|128)\b *(\D*)")
+_ANGLE = re.compile(
+    r"([-+±]?) ?(\d+) ?° ?([0-5]?\d(?:[.,]\d+)?) ?['′](?: ?([0-5]?\d) ?(?:[\"″]|''))?"
+)
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d(?:[.,]\d+)?) *(\D*)")
 _SPAN = re.compile(r"(?:(\d+) ?h[a-z]* ?)?(?:(\d+) ?m(?:in[a-z]*)? ?)?(?:(\d+) ?s[a-z]*)?")
 _BAND = re.compile(
@@ -33,7 +38,16 @@ _DIGIT_RUN = re.compile(r"[\d.,]*\d")
 
 
 class CellError(Exception):
-    """A cell that can't be read. The message is the cure; the caller knows the place."""
+    """A cell that can't be read. The caller knows the place.
+
+    Attributes:
+        cure: What to enter instead.
+        otherwise: The setting that would make the cell readable as it stands, if there is one.
+    """
+
+    def __init__(self, cure: str, otherwise: str = "") -> None:
+        super().__init__(f"{cure}, or set {otherwise}" if otherwise else cure)
+        self.cure, self.otherwise = cure, otherwise
 
 
 class Quantity(NamedTuple):
@@ -66,9 +80,14 @@ def parse_quantity(text: str, mark: str = ".", own_unit: str = "") -> Quantity:
     `mark` is the decimal mark, or empty if unknown; it decides only numbers such as 1,250.
     `own_unit` is the column's, which may follow a number even if it is no unit that we know.
     """
-    if _PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text):
         return Quantity(Decimal(text))
-    text = _normalised(text)
+    text = normalised(text).lstrip(DIAMETER_SIGNS + " ")
+    if found := _ANGLE.fullmatch(text):
+        degrees, minutes, seconds = (
+            Decimal((n or "0").replace(",", ".")) for n in found.groups()[1:]
+        )
+        return _signed(degrees + minutes / 60 + seconds / 3600, "°", found[1])
     if found := _NUMBER.fullmatch(re.sub(r"(?<=\d)[.,]-(?=\D*$)", "", text)):
         sign, before, after = found["sign"] + found["late_sign"], found["before"], found["after"]
         if len(sign) > 1 or (before and kind_of(unit_named(before) or "") != "money"):
@@ -86,10 +105,11 @@ def parse_quantity(text: str, mark: str = ".", own_unit: str = "") -> Quantity:
 
 def parse_band(text: str, mark: str = ".", own_unit: str = "") -> tuple[Quantity, ...]:
     """A tolerance: one quantity, or the two deviations of `+0.1/-0`."""
-    if _PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text):
         return (Quantity(Decimal(text)),)
+    text = normalised(text).lstrip(DIAMETER_SIGNS + " ")
     # On a drawing the zero of a one-sided tolerance has no sign, and stands on a line of its own.
-    text = re.sub(r"^([-+][\d.,]+) (?=0$|0[.,]0+$)", r"\1/", _normalised(text))
+    text = re.sub(r"^([-+][\d.,]+) (?=0$|0[.,]0+$)", r"\1/", text)
     found = _BAND.fullmatch(text)
     if not found or _FRACTION.fullmatch(text) or _NUMBER.fullmatch(text):
         return (parse_quantity(text, mark, own_unit),)
@@ -128,8 +148,7 @@ def parse_amount(value: object, unit: str, what: str) -> Decimal:
     try:
         quantity = parse_quantity(value.strip(), "" if "," in value else ".", unit)
     except CellError as error:
-        cure = str(error).partition(", or set --decimal")[0]
-        raise InputError(f'{what} is "{value}"', cure) from None
+        raise InputError(f'{what} is "{value}"', error.cure) from None
     number, named = settled(quantity, unit)
     if not named or (not unit and kind_of(named) == "money"):
         return number
@@ -143,10 +162,12 @@ def parse_amount(value: object, unit: str, what: str) -> Decimal:
     return convert(number, named, unit, ROUND_UP)
 
 
-def _normalised(text: str) -> str:
+def normalised(text: str) -> str:
+    """Text with one spelling of each sign and digit."""
     if len(text) > _LONGEST:
         raise CellError("enter a number")
-    return _PLUS_MINUS.sub("±", text.translate(_SIGNS).removeprefix("'").lstrip("Øø⌀∅ "))
+    text = text.translate(_SIGNS).removeprefix("'").replace("%%c", "Ø").replace("%%C", "Ø")
+    return _PLUS_MINUS.sub("±", text).strip()
 
 
 def _unit(text: str, own_unit: str) -> str:
@@ -161,7 +182,7 @@ def _signed(number: object, unit: str, sign: str) -> Quantity:
     try:
         value = to_decimal(number)
     except InputError as error:
-        raise CellError(str(error).rpartition("; ")[2]) from None
+        raise CellError(error.cure) from None
     return Quantity(0 - value if sign == "-" else value + 0, unit, sign)
 
 
@@ -179,8 +200,8 @@ def _without_marks(digits: str, mark: str) -> str:
                 digits.replace(last, ""),
             )
             raise CellError(
-                f"that is ambiguous, so write {small} or {large}, "
-                "or set --decimal to point or comma"
+                f"that is ambiguous, so write {small} or {large}",
+                f"{setting('decimal', 'point')} or {setting('decimal', 'comma')}",
             )
         return digits.replace(last, "." if last == mark else "")
     whole, _, part = (

@@ -229,7 +229,7 @@ class Table:
         try:
             return Quantity(to_decimal(cell.value), cell.unit, "-" * (cell.value < 0))
         except InputError as error:
-            raise CellError(str(error).rpartition("; ")[2]) from None
+            raise CellError(error.cure) from None
 
     def _mark_for(self, name: str) -> str:
         """The decimal mark of a column: its own cells tell, or else the other columns do."""

@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from tolsel_evo.files.csv_text import unguarded
+from tolsel_evo.files.tables.code_pages import east_asian_code_page
 from tolsel_evo.files.tables.sheet import HEADER_ROWS, MOST_ROWS, Cell, Row, Sheet, check_size, tidy
 from tolsel_evo.model.errors import InputError, warn
+from tolsel_evo.model.settings import setting
 
 _SEPARATORS = ",;\t| "
 _MARKS = (
@@ -36,16 +38,14 @@ def decode(data: bytes, place: object, encoding: str | None = None) -> str:
         if marked or encoding or name != "utf-8":
             raise InputError(
                 f"{place} is not valid {name} text",
-                "save it again as UTF-8, or name its encoding with --encoding",
+                f"save it again as UTF-8, or name its encoding with {setting('encoding')}",
             ) from None
         text = _decode_code_page(data, place)
     except (LookupError, ValueError):
         raise InputError(f'unknown encoding "{name}"', "use a name such as cp1250") from None
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
-        raise InputError(
-            f"{place} is not a text file or an xlsx workbook", "save it as CSV or xlsx"
-        )
+        raise InputError(f"{place} is not a text file or a workbook", "save it as CSV or xlsx")
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
@@ -58,15 +58,16 @@ def _unmarked_unicode(data: bytes) -> str:
 
 
 def _decode_code_page(data: bytes, place: object) -> str:
+    eastern = east_asian_code_page(data)
     mostly = data.decode(errors="surrogateescape")
     strays = _STRAY_BYTE.findall(mostly)
-    if len(re.findall(r"[^\x00-\x7f]", mostly)) >= 2 * len(strays):
+    if not eastern and len(re.findall(r"[^\x00-\x7f]", mostly)) >= 2 * len(strays):
         line = mostly.count("\n", 0, mostly.index(strays[0])) + 1
         warn(f"{place}, line {line}: bytes that are not UTF-8, as the rest is, are read as cp1252")
         return _STRAY_BYTE.sub(_as_western, mostly)
     # Western words have an accent here and there; Cyrillic ones have no ASCII letter at all.
     cyrillic = re.search(rb"[\xe0-\xff]{4}", data)
-    for name in ("cp1251",) if cyrillic else ("cp1252", "cp1250"):
+    for name in (eastern,) if eastern else ("cp1251",) if cyrillic else ("cp1252", "cp1250"):
         try:
             text = data.decode(name)
         except UnicodeError:
@@ -75,12 +76,12 @@ def _decode_code_page(data: bytes, place: object) -> str:
         if word and "\x00" not in text:
             warn(
                 f'{place} is not Unicode, so it is read as {name}; if "{word[0]}" looks wrong, '
-                "save it as UTF-8, or name a table's code page with --encoding"
+                f"save it as UTF-8, or name a table's code page with {setting('encoding')}"
             )
         return text
     raise InputError(
         f"{place} is not text in a known encoding",
-        "save it as CSV in UTF-8 or as xlsx, or name its code page with --encoding",
+        f"save it as CSV in UTF-8 or as xlsx, or name its code page with {setting('encoding')}",
     )
 
 

@@ -27,17 +27,24 @@ class Unit(NamedTuple):
 
 UNITS = {
     "nm": Unit("length", "1e-6", "mm"),
-    "µm": Unit("length", "0.001", "mm", "um µ mu micron micrometre micrometer mikrometer мкм"),
-    "mm": Unit("length", "1", "mm", "millimetre millimeter мм"),
+    "µm": Unit(
+        "length", "0.001", "mm", "um µ mu micron micrometre micrometer mikrometer мкм 微米 ㎛"
+    ),
+    "mm": Unit("length", "1", "mm", "millimetre millimeter millimètre milímetro мм 毫米 ミリ ㎜"),
     "cm": Unit("length", "10", "mm", "centimetre centimeter"),
     "m": Unit("length", "1000", "mm", "metre meter"),
     "µin": Unit("length", "0.0000254", "in", "uin microinch"),
     "thou": Unit("length", "0.0254", "in", "mil"),
-    "in": Unit("length", "25.4", "in", "inch inches zoll \" ″ ” ''"),
+    "in": Unit("length", "25.4", "in", "inch inches zoll pouce pulgada 英寸 インチ \" ″ ” ''"),
     "ms": Unit("time", "0.001", "min"),
-    "s": Unit("time", "1", "min", "sec second sek sekunden"),
-    "min": Unit("time", "60", "min", "minute minuten мин m:ss mm:ss min:sec h:mm:ss hh:mm:ss"),
-    "h": Unit("time", "3600", "min", "hr hour std stunden h:mm hh:mm"),
+    "s": Unit("time", "1", "min", "sec second sek sekunden seg 秒"),
+    "min": Unit(
+        "time",
+        "60",
+        "min",
+        "minute minuten minuto minuti 分 分钟 分鐘 мин m:ss mm:ss min:sec h:mm:ss hh:mm:ss",
+    ),
+    "h": Unit("time", "3600", "min", "hr hour std stunden heure hora ore 小时 小時 h:mm hh:mm"),
     "day": Unit("time", "86400", "min"),
     "g": Unit("mass", "1", "", "gram"),
     "kg": Unit("mass", "1000", "", "kilogram"),
@@ -47,13 +54,18 @@ UNITS = {
     "MJ": Unit("energy", "1000000"),
     "Wh": Unit("energy", "3600"),
     "kWh": Unit("energy", "3600000"),
-    "°": Unit("angle", spellings="deg degree"),
+    "°": Unit("angle", "3600", "", "deg degree grad degré grado gradi grau 度 º"),
+    "arcmin": Unit("angle", "60", "°", "' ′"),
+    "arcsec": Unit("angle", "1", "°"),
+    "rad": Unit("angle", "206264.80624709635516", "", "radian"),
+    "mrad": Unit("angle", "206.26480624709635516"),
     "%": Unit("share", spellings="percent pct"),
 }
-_MONEY = {"$": "usd us$ dollar", "€": "eur euro", "£": "gbp", "¥": "jpy yen ￥", "₹": "inr rs"}
+_MONEY = {"$": "usd us$ dollar", "€": "eur euro", "£": "gbp", "¥": "jpy yen ￥ 円", "₹": "inr rs"}
 _MONEY |= {"PLN": "zł", "CZK": "kč", "BRL": "r$", "KRW": "₩", "RUB": "₽ руб", "CHF": "fr sfr"}
 _MONEY |= dict.fromkeys(["CAD", "AUD", "NZD", "CNY", "RMB", "SEK", "NOK", "DKK", "kr", "MXN"], "")
 _MONEY |= dict.fromkeys(["HUF", "TRY", "ZAR", "SGD", "HKD", "TWD"], "")
+_MONEY["CNY"] = "元"
 UNITS |= {name: Unit("money", spellings=spellings) for name, spellings in _MONEY.items()}
 
 _SPELLINGS = {
