@@ -34,11 +34,11 @@ def test_what_is_left(tmp_path, choices, left):
     ("choices", "message"),
     [
         ({"fix": {"shaf": "turn"}}, 'did you mean "shaft"'),
-        ({"fix": {"hub": "grind"}}, '--fix hub: unknown process "grind"'),
+        ({"fix": {"hub": "grind"}}, 'fix=.*hub.*: unknown process "grind"'),
         ({"without": ["grindr"]}, "unknown machine or process"),
         ({"without": ["hub=mill"]}, 'unknown process "mill"'),
         ({"without": ["lathe", "cast"]}, 'leaves no process for dimension "hub"'),
-        ({"fix": {"hub": "turn"}, "without": ["lathe"]}, '--fix holds to "turn"'),
+        ({"fix": {"hub": "turn"}, "without": ["lathe"]}, 'held by fix=.*"turn"'),
     ],
 )
 def test_a_what_if_that_cannot_be(tmp_path, choices, message):

@@ -81,6 +81,10 @@ class ProblemFlags:
     steps: Annotated[
         int | None, typer.Option(metavar="N", help="The tolerances sampled on each cost curve.")
     ] = None
+    batch: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The parts that share a set-up, whatever the files say."),
+    ] = None
     sheet: SheetFlag = None
     columns: ColumnFlag = None
     decimal: DecimalFlag = None
@@ -115,6 +119,7 @@ class ProblemFlags:
             stack=self.stack,
             fix=assignments("--fix", self.fix, "shaft=grind"),
             without=self.without,
+            batch=self.batch,
             sheet=self.sheet,
             columns=assignments("--column", self.columns, 'tolerance="Tol. band"'),
             decimal=self.decimal,

@@ -106,7 +106,7 @@ class ProblemFile(Keys):
     minimize: Annotated[list[str] | None, BeforeValidator(_names)] = None
     model: Name | None = None
     limits: dict[str, Amount] = {}
-    batch: Whole = 1
+    batch: Whole | None = None
     steps: Whole | None = None
     machines: dict[str, dict[str, Amount]] = {}
     stack: Annotated[list[StackKeys], BeforeValidator(_listed)] = []

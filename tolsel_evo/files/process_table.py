@@ -5,12 +5,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tolsel_evo.files.costing_columns import Costing, choose_totals, read_costing
 from tolsel_evo.files.dimension_names import dimension_names, tell_doubtful_names
 from tolsel_evo.files.directions import read_sensitivities
 from tolsel_evo.files.process_rows import curve_rows, read_processes
-from tolsel_evo.files.routes import Step, is_none, join_routes, size_of
+from tolsel_evo.files.routes import Position, Step, is_none, join_routes, size_of
 from tolsel_evo.files.sizes import Sizes, read_sizes
+from tolsel_evo.files.step_numbers import read_positions
 from tolsel_evo.files.tables.headers import (
+    COSTING_COLUMNS,
     CURVE_COLUMNS,
     DEVIATIONS,
     key_of,
@@ -20,6 +23,7 @@ from tolsel_evo.files.tables.headers import (
 from tolsel_evo.files.tables.opening import Reading, open_table
 from tolsel_evo.files.tables.sheet import MOST_ROWS, Row, rows_named
 from tolsel_evo.files.tables.table import Numbers, Table
+from tolsel_evo.files.tables.wide import lengthened
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension
 from tolsel_evo.model.errors import InputError, warn
 
@@ -27,6 +31,7 @@ _COLUMNS = (
     *("dimension", "process", "tolerance", "cost", "time", "nominal", "sensitivity", "direction"),
     *(*DEVIATIONS, "unit", "distribution", "mean_shift", "machine", "after", "curve"),
     *CURVE_COLUMNS,
+    *COSTING_COLUMNS,
 )
 _TOLERANCE_COLUMNS = ("tolerance", "plus", "upper", "curve")
 
@@ -37,6 +42,7 @@ class ProcessTable:
 
     Nominals are unsigned; `negative` has those that had a minus. `criteria` maps each name that
     was asked for and found to the criterion's own name. `unused` has the other headers.
+    `batch` is the one that all rows agree on, if any.
     """
 
     dimensions: tuple[Dimension, ...]
@@ -46,6 +52,7 @@ class ProcessTable:
     units: dict[str, str]
     criteria: dict[str, str]
     unused: list[str]
+    batch: int | None = None
 
 
 def read_process_table(
@@ -57,12 +64,13 @@ def read_process_table(
     """
     spellings = _spellings(asked)
     others = [name for name in dict.fromkeys(spellings.values()) if name not in USUAL_CRITERIA]
-    table = open_table(source, _COLUMNS, ["dimension"], reading, others)
+    table = open_table(source, _COLUMNS, ["dimension"], reading, others, lengthened)
+    given = {usual_name(name) or name for name in reading.columns}
+    choose_totals(table, given, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
-    pointed_to = any(usual_name(name) == "dimension" for name in reading.columns)
     typed = table.texts("dimension", fill_down=True)
-    dimensions = dimension_names(table, typed, pointed_to)
+    dimensions = dimension_names(table, typed, "dimension" in given)
     sizes = read_sizes(table, dimensions)
     sensitivities = read_sensitivities(table, dimensions)
     columns = {
@@ -70,6 +78,9 @@ def read_process_table(
     }
     if "curve" in table:
         columns.setdefault("cost", Numbers([None] * len(table), table.header("fixed").unit))
+    costing = read_costing(table, dimensions, columns, others)
+    columns = costing.columns
+    positions = read_positions(table, dimensions, "step" in given)
     has_tolerances = any(name in table for name in _TOLERANCE_COLUMNS)
     table.tell_unused()
     if not columns and not has_tolerances:
@@ -82,7 +93,7 @@ def read_process_table(
             f"{table.place} has no tolerance column, so plans are judged without it; "
             'if one of the unused columns holds it, use --column tolerance="its header"'
         )
-    rows = _process_rows(table, dimensions, sizes, columns, has_tolerances)
+    rows = _process_rows(table, dimensions, sizes, costing, positions, has_tolerances)
     built = _dimensions(table, rows, sizes)
     table.check()
     tell_doubtful_names(table, typed)
@@ -95,6 +106,7 @@ def read_process_table(
         {name: unit for name, unit in units.items() if unit},
         criteria,
         table.unused(),
+        costing.batch,
     )
 
 
@@ -133,10 +145,12 @@ def _process_rows(
     table: Table,
     dimensions: list[str],
     sizes: Sizes,
-    columns: dict[str, Numbers],
+    costing: Costing,
+    positions: list[Position | None],
     has_tolerances: bool,
 ) -> dict[str, list[Step]]:
     """The rows of each dimension, without those that only carry its name and its nominal."""
+    columns = costing.columns
     names = _process_names(table, dimensions, bool(columns))
     values = {name: column.values for name, column in columns.items()}
     processes = read_processes(table, names, sizes, values)
@@ -152,7 +166,8 @@ def _process_rows(
         if not process.name:
             table.refuse(at, "process", "enter its name, or remove the row")
         lacks = has_tolerances and process.tolerance is None and not is_curve[at]
-        if lacks and not table.has_fault(at, ("tolerance", *DEVIATIONS)):
+        step = Step(at, costing.attach(at, process), afters[at], positions[at])
+        if lacks and not step.is_on_the_way and not table.has_fault(at, ("tolerance", *DEVIATIONS)):
             table.refuse(at, tolerance, "enter a number or remove the row")
         for name, column in values.items():
             value = column[at]
@@ -160,7 +175,7 @@ def _process_rows(
                 table.refuse(at, name, "enter a number or remove the row")
             elif value and value < 0 and name in USUAL_CRITERIA:
                 table.refuse(at, name, "enter 0 or more")
-        rows.setdefault(dimension, []).append(Step(at, process, afters[at]))
+        rows.setdefault(dimension, []).append(step)
     return rows
 
 
@@ -213,12 +228,12 @@ def _dimensions(table: Table, rows: dict[str, list[Step]], sizes: Sizes) -> tupl
 
 def _distinct(table: Table, dimension: str, steps: list[Step], repeats: list[int]) -> list[Step]:
     """Each process once. The numbers of the rows that only repeat one are added to `repeats`."""
-    first: dict[tuple[str, str], Step] = {}
+    first: dict[tuple[str, str, Position | None], Step] = {}
     names = {step.process.name for step in steps}
     for step in steps:
         if step.after not in names and is_none(step.after):
             step = step._replace(after="")
-        kept = first.setdefault((step.process.name, step.after), step)
+        kept = first.setdefault((step.process.name, step.after, step.position), step)
         if kept is step or not step.process.name:
             continue
         if kept.process == step.process:

@@ -1,9 +1,11 @@
-"""From a dimension's rows to its processes: a row with `after` continues another's route."""
+"""From a dimension's rows to its processes: by `after` or `step`, a row continues a route."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
+from itertools import groupby
 from typing import NamedTuple
 
 from tolsel_evo.files.tables.sheet import MOST_ROWS, listed
@@ -11,18 +13,34 @@ from tolsel_evo.files.tables.table import Table
 from tolsel_evo.model.assembly import Process
 from tolsel_evo.model.errors import TooLargeError, unknown
 from tolsel_evo.model.numbers import show, to_decimal
+from tolsel_evo.model.operations import with_scrap
 
 _MARK = " > "
 _STEPS_A_ROW = 20
 _NONE = ("", "-", "–", "—", "none", "n/a")
 
 
+class Position(NamedTuple):
+    """A row's place: which routing of its dimension, which step, and whether that is the last."""
+
+    routing: int
+    number: Decimal
+    is_last: bool
+
+
 class Step(NamedTuple):
-    """One row: `at` is its place in the table, and `after` the process that it follows."""
+    """One row: `at` is its place in the table. `after` or `position` says what it follows."""
 
     at: int
     process: Process
     after: str
+    position: Position | None = None
+
+    @property
+    def is_on_the_way(self) -> bool:
+        """Whether it is an early step of a routing that gives no tolerance, so can't end it."""
+        is_early = self.position is not None and not self.position.is_last
+        return is_early and self.process.tolerance is None and self.process.curve is None
 
 
 def is_none(text: str) -> bool:
@@ -43,16 +61,14 @@ def size_of(process: Process) -> int:
 
 def join_routes(table: Table, steps: list[Step], room: int) -> list[Process]:
     """A process for each way to reach each row, in the order of the rows, within `room`."""
-    if not any(step.after for step in steps):
-        return [step.process for step in steps]
-    named: dict[str, list[Step]] = {}
-    for step in steps:
-        named.setdefault(step.process.name, []).append(step)
+    if not any(step.after or step.position for step in steps):
+        return [_costed(step.process) for step in steps]
+    is_numbered = any(step.position for step in steps)
     routes: dict[int, list[Process]] = {}
-    for step in (step for name in _in_order(table, named) for step in named[name]):
+    for step, before in _by_number(steps) if is_numbered else _by_name(table, steps):
         routes[step.at] = [
             _followed(_as_earlier(table, earlier.at, route), step.process)
-            for earlier in named.get(step.after, ())
+            for earlier in before
             for route in routes[earlier.at]
         ] or [step.process]
         room -= sum(map(size_of, routes[step.at]))
@@ -60,14 +76,52 @@ def join_routes(table: Table, steps: list[Step], room: int) -> list[Process]:
             raise TooLargeError(
                 f"the routes come to more than {MOST_ROWS:,} processes",
                 "join some steps, or remove some",
-                place=str(table.cell_place(step.at, "after")),
+                place=str(table.cell_place(step.at, "step" if is_numbered else "after")),
             )
-    processes = [process for step in steps for process in routes.get(step.at, ())]
+    ends = (step for step in steps if not step.is_on_the_way)
+    return _named_apart([_costed(p) for step in ends for p in routes.get(step.at, ())])
+
+
+def _costed(process: Process) -> Process:
+    """The process with the set-ups, rates and scrap of its operations in its cost and time."""
+    if all(each.is_plain and not each.scrap for each in process.operations):
+        return process
+    return replace(process, operations=()).with_operations(with_scrap(process.operations))
+
+
+def _named_apart(processes: list[Process]) -> list[Process]:
+    """Routes with one last step go by all their steps. Two routings may start alike."""
     counts = Counter(process.name for process in processes)
+    named: dict[str, list[Process]] = {}
+    for each in processes:
+        name = _MARK.join((*each.route, each.name)) if counts[each.name] > 1 else each.name
+        if each not in named.setdefault(name, []):
+            named[name].append(each)
     return [
-        replace(p, name=_MARK.join((*p.route, p.name))) if counts[p.name] > 1 else p
-        for p in processes
+        replace(each, name=f"{name} ({at + 1})" if at else name)
+        for name, alike in named.items()
+        for at, each in enumerate(alike)
     ]
+
+
+def _by_number(steps: list[Step]) -> Iterator[tuple[Step, list[Step]]]:
+    """Each row, after the rows that it may follow: those of the step before it in its routing."""
+    yield from ((step, []) for step in steps if step.position is None)
+    numbered = sorted((step.position, step.at, step) for step in steps if step.position)
+    before: list[Step] = []
+    for position, group in groupby(numbered, key=lambda each: each[0]):
+        choices = [step for *_, step in group]
+        yield from ((step, before) for step in choices)
+        before = [] if position.is_last else choices
+
+
+def _by_name(table: Table, steps: list[Step]) -> Iterator[tuple[Step, list[Step]]]:
+    """Each row, after the rows that its `after` names."""
+    named: dict[str, list[Step]] = {}
+    for step in steps:
+        named.setdefault(step.process.name, []).append(step)
+    for name in _in_order(table, named):
+        yield from ((step, named.get(step.after, [])) for step in named[name])
 
 
 def _in_order(table: Table, named: dict[str, list[Step]]) -> list[str]:

@@ -8,7 +8,6 @@ from decimal import Context, Decimal
 
 import numpy as np
 
-from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.criteria.registry import built_in
 from tolsel_evo.model.problem import Problem
 
@@ -24,18 +23,9 @@ def problem_key(problem: Problem) -> str:
     """What the problem holds, whatever it is called and whichever file it came from."""
     assembly = dataclasses.replace(problem.assembly, name="", units={})
     if not any(map(built_in, (*problem.objectives, *problem.limits))):
-        assembly = _without_operations(assembly)
+        # How the totals of a process came about matters only to the loads on the machines.
+        assembly = assembly.with_processes(lambda each: dataclasses.replace(each, operations=()))
     return digest(assembly, problem.objectives, problem.limits)
-
-
-def _without_operations(assembly: Assembly) -> Assembly:
-    """How a process's totals came about matters only to the loads on the machines."""
-    replace = dataclasses.replace
-    dimensions = [
-        replace(each, processes=tuple(replace(p, operations=()) for p in each.processes))
-        for each in assembly.dimensions
-    ]
-    return replace(assembly, dimensions=tuple(dimensions))
 
 
 def canonical(value: object) -> object:

@@ -90,13 +90,13 @@ class Process:
         if criterion not in COSTED or all(each.is_plain for each in self.operations):
             return self.values[criterion]
         total = total_of(self.operations, criterion)
-        return total + Fraction(self.values[criterion] - as_decimal(total))
+        return total + Fraction(_beyond(self.values[criterion], total))
 
     def with_operations(self, operations: Iterable[Operation]) -> "Process":
         """The process with other steps, and with its cost, time and curve changed to match."""
         old, new, values = self.steps, tuple(operations), dict(self.values)
         for name in values.keys() & COSTED:
-            rest = values[name] - as_decimal(total_of(old, name))
+            rest = _beyond(values[name], total_of(old, name))
             values[name] = as_decimal(total_of(new, name)) + rest
         curve = self.curve
         if curve and (factor := new[-1].started / old[-1].started) != 1:
@@ -242,6 +242,13 @@ class Assembly:
         """The machines on which any process runs, in the order of the table."""
         return list(dict.fromkeys(name for each in self.processes for name in each.machines))
 
+    def with_processes(self, change: Callable[[Process], Process]) -> "Assembly":
+        """The assembly with each process replaced by what `change` makes of it."""
+        dimensions = (
+            replace(d, processes=tuple(map(change, d.processes))) for d in self.dimensions
+        )
+        return replace(self, dimensions=tuple(dimensions))
+
     def count_of(self, machine: str) -> int:
         return int(self.counts.get(machine, 1))
 
@@ -280,6 +287,12 @@ class Assembly:
             for dimension in self.dimensions
             for process in dimension.processes
         ]
+
+
+def _beyond(value: Decimal, total: Fraction) -> Decimal:
+    """What a process's value has that its operations don't, rounding aside."""
+    rest = value - as_decimal(total)
+    return rest if abs(rest) > abs(value).scaleb(-10) else _ZERO
 
 
 def _check_distinct(kind: str, names: Iterable[str]) -> None:

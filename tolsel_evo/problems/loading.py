@@ -18,7 +18,9 @@ from tolsel_evo.model.errors import InputError, located, unknown, warn
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
+from tolsel_evo.problems.batches import with_batch
 from tolsel_evo.problems.builtin import builtin_limits, model_named
+from tolsel_evo.problems.machines import with_machines
 from tolsel_evo.problems.sources import Source, find_source
 from tolsel_evo.problems.what_if import restricted
 
@@ -71,6 +73,7 @@ def load(
     ignore: str | Sequence[str] | None = None,
     general_tolerance: str | None = None,
     criteria: Functions | None = None,
+    batch: int | None = None,
 ) -> Problem:
     """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
 
@@ -82,6 +85,7 @@ def load(
     fix: the one process allowed, by dimension.
     without: machines, processes, or "dimension=process", to leave out.
     steps: how many tolerances are sampled on each cost curve.
+    batch: the parts that share a set-up, in place of every batch in the files.
     sheet, columns, decimal, encoding: how to read the table, where it can't tell by itself.
     ignore: the headers of columns to leave out.
     general_tolerance: a class such as "ISO 2768-m", for rows with a nominal and no tolerance.
@@ -108,6 +112,7 @@ def load(
         general_tolerance=general_tolerance,
         criteria=criteria,
         steps=steps,
+        batch=batch,
     ).problem()
 
 
@@ -122,6 +127,7 @@ def load_definition(
     without: str | Sequence[str] | None = None,
     criteria: Functions | None = None,
     steps: int | None = None,
+    batch: int | None = None,
     **reading: Any,
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
@@ -135,12 +141,18 @@ def load_definition(
     functions = {str(name): each for name, each in _mapping(criteria, "criteria").items()}
     no_columns = (*stack_names(found.file), *functions)
     asked = [name for name in (*objectives, *dict(filed + given)) if name not in no_columns]
-    if any(name == "bottleneck" or name.startswith("load:") for name in asked):
+    machines = found.file.machines if found.file else {}
+    are_loads_asked = any(name == "bottleneck" or name.startswith("load:") for name in asked)
+    if are_loads_asked or any("rate" in keys for keys in machines.values()):
         asked.append("time")
     steps = found.file.steps if steps is None and found.file else steps
     table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
     with located(place):
         assembly = assemble(found.name, table, found.file)
+        assembly = with_machines(assembly, table, machines, are_loads_asked)
+        assembly = with_batch(
+            assembly, found.file.batch if found.file else None, table.batch, batch
+        )
         if functions:
             assembly = replace(assembly, criteria=_numbered(functions, assembly, steps))
         assembly = with_units(assembly, asked)

@@ -1,4 +1,4 @@
-"""An assembly with fewer choices: --fix and --without."""
+"""An assembly with fewer choices: `fix` and `without`."""
 
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
@@ -7,6 +7,7 @@ from tolsel_evo.files.routes import steps_of
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.settings import setting
 
 
 def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str]) -> Assembly:
@@ -19,7 +20,7 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
     changes = [f"{name}={process}" for name, process in fix.items()]
     left = dict(whole)
     for name, process in fix.items():
-        dimension = _dimension(str(name), whole, "--fix")
+        dimension = _dimension(str(name), whole, setting("fix"))
         left[dimension.name] = replace(dimension, processes=_fixed(dimension, str(process)))
     known = {name: _names(dimension.processes) for name, dimension in whole.items()}
     every = dict.fromkeys(each for names in known.values() for each in names)
@@ -32,9 +33,11 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
         for name in touched:
             kept = tuple(p for p in left[name].processes if gone not in _names([p], gone == item))
             if not kept:
-                held = f', which --fix holds to "{fix[name]}"' if name in fix else ""
+                held = (
+                    f", which is held by {setting('fix', {name: fix[name]})}" if name in fix else ""
+                )
                 raise InputError(
-                    f'--without {item} leaves no process for dimension "{name}"{held}',
+                    f'{setting("without", item)} leaves no process for dimension "{name}"{held}',
                     "allow it, or give that dimension another process",
                 )
             left[name] = replace(left[name], processes=kept)
@@ -42,9 +45,9 @@ def restricted(assembly: Assembly, fix: Mapping[str, str], without: Iterable[str
     return replace(assembly, name=name, dimensions=tuple(left.values()))
 
 
-def _dimension(name: str, dimensions: Mapping[str, Dimension], flag: str) -> Dimension:
+def _dimension(name: str, dimensions: Mapping[str, Dimension], place: str) -> Dimension:
     if name not in dimensions:
-        raise unknown("dimension", name, dimensions, flag)
+        raise unknown("dimension", name, dimensions, place)
     return dimensions[name]
 
 
@@ -55,7 +58,9 @@ def _fixed(dimension: Dimension, name: str) -> tuple[Process, ...]:
         p for p in processes if steps_of(p)[-1] == name
     ]
     if not found:
-        raise unknown("process", name, (p.name for p in processes), f"--fix {dimension.name}")
+        raise unknown(
+            "process", name, (p.name for p in processes), setting("fix", {dimension.name: name})
+        )
     return tuple(found)
 
 
@@ -79,9 +84,9 @@ def _one_process(
     item: str, dimensions: Mapping[str, Dimension], names: Iterable[str]
 ) -> tuple[list[str], str]:
     if "=" not in item:
-        raise unknown("machine or process", item, names, "--without")
+        raise unknown("machine or process", item, names, setting("without"))
     name, _, process = (part.strip() for part in item.partition("="))
-    steps = _names(_dimension(name, dimensions, "--without").processes, machines=False)
+    steps = _names(_dimension(name, dimensions, setting("without")).processes, machines=False)
     if process not in steps:
-        raise unknown("process", process, steps, f"--without {name}")
+        raise unknown("process", process, steps, setting("without", item))
     return [name], process

@@ -15,7 +15,14 @@ from tolsel_evo.files.tables.headers import (
 )
 from tolsel_evo.files.tables.layout import Body, Heading, find_heading
 from tolsel_evo.files.tables.records import read_records
-from tolsel_evo.files.tables.sheet import Row, Sheet, column_letters, listed, read_bytes
+from tolsel_evo.files.tables.sheet import (
+    HEADER_ROWS,
+    Row,
+    Sheet,
+    column_letters,
+    listed,
+    read_bytes,
+)
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.text_files import decode, read_text
 from tolsel_evo.model.errors import InputError, unknown, warn
@@ -34,6 +41,8 @@ _OWN_ASIDES = (*TEXT_COLUMNS, *COSTING_COLUMNS)
 """Roles whose readers look at the header's brackets themselves."""
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+
+Reshape = Callable[[Sheet, Wanted], Sheet]
 
 
 @dataclass(frozen=True)
@@ -62,7 +71,7 @@ def open_table(
     required: Sequence[str],
     reading: Reading | None = None,
     criteria: Sequence[str] = (),
-    reshape: Callable[[Sheet, Wanted], Sheet] | None = None,
+    reshape: Reshape = lambda sheet, wanted: sheet,
 ) -> Table:
     """Find the table in a path, rows or a data frame.
 
@@ -72,10 +81,10 @@ def open_table(
     """
     reading = reading or Reading()
     wanted = Wanted(names, criteria, _given(reading.columns, names, criteria), reading.ignore)
-    sheets = _sheets(source, wanted, reading)
-    if reshape:
-        sheets = [reshape(sheet, wanted) for sheet in sheets]
+    sheets = [reshape(sheet, wanted) for sheet in _sheets(source, wanted, reading, reshape)]
     sheet, heading = _choose(sheets, wanted, required)
+    if sheet.remark:
+        warn(f"{sheet.place} {sheet.remark}")
     columns = _columns(sheet, heading, wanted, required)
     rows = Body(sheet, heading, columns).data_rows()
     if not rows:
@@ -117,7 +126,7 @@ def _given(
     return given
 
 
-def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
+def _sheets(source: object, wanted: Wanted, reading: Reading, reshape: Reshape) -> list[Sheet]:
     if not isinstance(source, str | os.PathLike):
         return [read_records(source)]
     place, data = str(source), read_bytes(Path(source))
@@ -129,7 +138,9 @@ def _sheets(source: object, wanted: Wanted, reading: Reading) -> list[Sheet]:
         raise InputError(f'{place} is not a workbook, so it has no sheet "{reading.sheet}"')
 
     def score(rows: list[Row]) -> int:
-        return len(find_heading(rows, wanted).matches)
+        return len(
+            find_heading(reshape(Sheet(place, rows[:HEADER_ROWS]), wanted).rows, wanted).matches
+        )
 
     return [read_text(decode(data, place, reading.encoding), place, score)]
 

@@ -56,6 +56,7 @@ class Sheet:
     """The filled rows of a text file, of one sheet of a workbook, or of rows from Python.
 
     `separator` is a text file's. `unseen` holds the rows that are hidden or struck through.
+    `remark` says how it was rearranged, if it was.
     """
 
     place: str
@@ -64,6 +65,7 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     unseen: set[int] = field(default_factory=set)
+    remark: str = ""
 
     def cell_place(self, row: int, column: int) -> str:
         return f"{self.place}, cell {column_letters(column)}{row}"
