@@ -53,18 +53,19 @@ def _stack_tolerance(stack, chosen):
     }[stack.model]
 
 
-def totals(assembly, plan):
-    """Every criterion of one plan, as decimals of 40 digits."""
+def totals(assembly, plan, places=25):
+    """Every criterion of one plan, as decimals of 80 digits; stacks to so many places."""
     chosen = {d.name: d.processes[p] for d, p in zip(assembly.dimensions, plan, strict=True)}
     used = {machine for process in chosen.values() for machine in process.machines}
     found = {}
-    with localcontext(prec=40):
+    with localcontext(prec=80):
         for name in assembly.dimensions[0].processes[0].values:
             setups = sum(assembly.machines.get(m, {}).get(name, 0) for m in used)
             running = sum(process.values[name] for process in chosen.values())
             found[name] = Decimal(running * assembly.batch + setups) / assembly.batch
         for at, stack in enumerate(assembly.stacks):
-            found[stack.name if at else "tolerance"] = round(_stack_tolerance(stack, chosen), 25)
+            value = _stack_tolerance(stack, chosen)
+            found[stack.name if at else "tolerance"] = round(value, places) if places else value
     return found
 
 
@@ -82,6 +83,27 @@ def brute_front(problem):
         if not any(all(a <= b for a, b in zip(kept, point, strict=True)) for kept in front):
             front.append(point)
     return [tuple(round(float(value), 7) for value in point) for point in front]
+
+
+def brute_totals(problem):
+    """Every criterion of the best plan for each point, with ties broken in the stated order."""
+    assembly = problem.assembly
+    plans = itertools.product(*(range(len(d.processes)) for d in assembly.dimensions))
+    names = (*problem.objectives, *problem.tie_order)
+    scored = (totals(assembly, plan) for plan in plans)
+    rows = sorted(tuple(t[n] for n in names) for t in scored if is_feasible(problem, t))
+    front, count = [], len(problem.objectives)
+    for row in rows:
+        if not any(all(a <= b for a, b in zip(kept[:count], row, strict=False)) for kept in front):
+            front.append(row)
+    return [tuple(round(float(value), 7) for value in row) for row in front]
+
+
+def totals_of(result):
+    """A front in the form of `brute_totals`."""
+    problem = result.front.problem
+    names = (*problem.objectives, *problem.tie_order)
+    return [tuple(round(point[name], 7) for name in names) for point in result.front]
 
 
 def points_of(result):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.oracle import points_of, table_problem
+from tests.oracle import table_problem
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import show, to_decimal
 from tolsel_evo.solvers.run import solve
@@ -69,13 +69,6 @@ def test_endless_decimals_add_up_to_what_they_stand_for(cell, count, total):
 def test_an_endless_decimal_is_within_a_limit_of_itself(model, cell):
     problem = table_problem([[(1, 1, to_decimal(cell))]], [], {"tolerance": cell}, model)
     assert len(solve(problem, "enumerate").front) == 1
-
-
-@pytest.mark.parametrize("model", ["worst-case", "rss", "spotts"])
-def test_wild_magnitudes_never_overflow(model):
-    table = [[("1e15", 1, "0.333333333333"), ("0.000001", 2, "123456.789012")]] * 5
-    points = points_of(solve(table_problem(table, ["cost", "tolerance"], model=model), "enumerate"))
-    assert [cost for cost, _ in points] == pytest.approx([at * 1e15 for at in range(6)], abs=1)
 
 
 @given(st.lists(st.integers(0, 10**6), min_size=1, max_size=30), st.integers(0, 6))

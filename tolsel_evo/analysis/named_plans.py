@@ -10,7 +10,7 @@ import numpy as np
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.criteria.base import Criterion
 from tolsel_evo.model.errors import InputError, unknown
-from tolsel_evo.model.numbers import Ints, show, to_decimal
+from tolsel_evo.model.numbers import Ints, rounded, show, to_decimal
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.curve_sampling import at_tolerance, place_of
@@ -53,6 +53,10 @@ def score_alone(
     criterion: Criterion, limit: Decimal | None = None, rows: Ints | slice = _ALL_ROWS
 ) -> tuple[float, bool]:
     """A plan's criterion, and whether it meets a limit. A cut-down assembly needs no `rows`."""
+    if criterion.approximate:
+        plan = np.arange(criterion.starts[-1])[rows] - criterion.starts[:-1]
+        value = float(rounded(criterion.recomputed(plan[None]), 14)[0])
+        return value, limit is None or value <= float(limit)
     key = criterion.keys(criterion.terms[rows].sum(axis=0, keepdims=True))
     return float(criterion.values(key)[0]), limit is None or bool(key[0] <= criterion.bound(limit))
 

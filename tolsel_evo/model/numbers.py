@@ -22,6 +22,9 @@ DIGITS = 12
 LARGEST_TOTAL = 2**53
 """Every integer total stays under this, so that a float holds it exactly."""
 
+ACCURACY = 1e-6
+"""Where a column has too many digits to be held exactly, a total may be off by this share."""
+
 _LARGEST_EXPONENT = 30
 _WIDE = Context(prec=80)
 _SHORT = Context(prec=7)

@@ -15,7 +15,7 @@ from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
 from tolsel_evo.model.criteria.base import Criterion, first_rows
 from tolsel_evo.model.criteria.registry import built_in, make_criterion, with_units
 from tolsel_evo.model.errors import InputError, unknown
-from tolsel_evo.model.numbers import Floats, Ints, Plans, to_decimal
+from tolsel_evo.model.numbers import Floats, Ints, Plans, rounded, to_decimal
 from tolsel_evo.model.scoring import Scorer
 from tolsel_evo.model.settings import setting
 
@@ -139,21 +139,53 @@ class Problem:
     def criterion(self, name: str) -> Criterion:
         """The criterion of this name, which says what it can do."""
         if name not in self._built:
-            self._built[name] = make_criterion(self.assembly, name)
+            criterion = make_criterion(self.assembly, name)
+            limit = self.limits.get(name)
+            self._built[name] = criterion if limit is None else criterion.within(limit)
         return self._built[name]
 
     @cached_property
     def scorer(self) -> Scorer:
         """Scores what a search needs: the objectives, then the other limited criteria."""
         criteria = {name: self.criterion(name) for name in (*self.objectives, *self.limits)}
+        for name, criterion in criteria.items():
+            minimised = name in self.objectives
+            if criterion.range_fault and (minimised or not criterion.decides(self.limits[name])):
+                raise InputError(
+                    f"{name} can't be added up faithfully: {criterion.range_fault}",
+                    "leave out the processes with the largest numbers, or round the smallest",
+                    place=self.name,
+                )
         return Scorer(self._starts, criteria, len(self.objectives), self.limits)
+
+    @cached_property
+    def tie_order(self) -> tuple[str, ...]:
+        """The criteria that decide, one after another, among plans with equal objectives.
+
+        First are those with a limit that some plan may break, then the rest, each in the order
+        of `criteria`.
+        """
+
+        def unbreakable(name: str) -> bool:
+            if name not in self.limits:
+                return True
+            criterion = self.criterion(name)
+            return criterion.monotone and criterion.high <= criterion.bound(self.limits[name])
+
+        others = (name for name in self.criteria if name not in self.objectives)
+        return tuple(sorted(others, key=unbreakable))
 
     def totals(self, plans: ArrayLike, criteria: Iterable[str] = ()) -> dict[str, Floats]:
         """Each criterion, or those named, of each plan. plans: (count, dimensions)."""
         names = [self._criterion_named(name, "totals") for name in criteria] or self.criteria
-        scorer = Scorer(self._starts, {name: self.criterion(name) for name in names})
-        values = scorer.values(scorer.keys(scorer.sums(self.checked(plans))))
-        return dict(zip(scorer.names, values.T, strict=True))
+        matrix, totals = self.checked(plans), {}
+        for name in names:
+            if (criterion := self.criterion(name)).approximate:
+                totals[name] = rounded(criterion.recomputed(matrix), 14)
+            else:
+                sums = Scorer(self._starts, {name: criterion}).sums(matrix)
+                totals[name] = criterion.values(criterion.keys(sums))
+        return totals
 
     def checked(self, plans: ArrayLike) -> Plans:
         """`plans` as a matrix of process numbers, or an error that says what is wrong."""

@@ -100,12 +100,39 @@ class Criterion(ABC):
     work = 2_000
     """About how many nanoseconds it takes to work out one key from its sums."""
 
+    range_fault = ""
+    """Why the keys can't stand for the values faithfully, if they can't. Solvers then refuse."""
+
+    capped = False
+    """Whether keys far past the limit were lowered by `within`, and so give no true values."""
+
+    absolute_error = 0.0
+    """How far `recomputed` may be from a key's value besides, as where large numbers cancel."""
+
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
 
     @abstractmethod
     def score(self, plans: Plans) -> Floats:
         """The value of each plan. plans: (count, dimensions), process numbers → (count,)."""
+
+    def recomputed(self, plans: Plans) -> Floats:
+        """`score` for the last guard. Override it where `score` rests on the scaled integers."""
+        return self._checked_score(plans.astype(np.int64))
+
+    def within(self, limit: Decimal) -> "Criterion":
+        """The criterion to use under a limit, which may give up accuracy far past it for more
+        accuracy near it."""
+        return self
+
+    def decides(self, limit: Decimal) -> bool:
+        """Whether the keys are fine enough to tell which plans meet a limit."""
+        return not self.range_fault
+
+    @property
+    def approximate(self) -> bool:
+        """Whether the value of an arbitrary plan must come from `recomputed`, not from its key."""
+        return self.capped or bool(self.range_fault)
 
     @classmethod
     def unit(cls, assembly: Assembly) -> str:

@@ -1,5 +1,6 @@
 """The criterion of a simulated stack."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -8,12 +9,14 @@ import numpy as np
 from tolsel_evo.model.criteria.base import SummedCriterion
 from tolsel_evo.model.criteria.roots import RootOfSum
 from tolsel_evo.model.errors import TooLargeError
-from tolsel_evo.model.numbers import Floats, Ints, power_of_ten_step
+from tolsel_evo.model.numbers import Floats, Ints, Plans, power_of_ten_step, show
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import Simulation
 
 _DRAW_STEPS = 2**17
 _KEY_DIGITS = 9
+_ACCURACY = 1e-3
+"""The coarsest step, as a share of the least total: well under the sampling error."""
 _STEPS_A_SAMPLE = 10
 _MOST_NUMBERS = 2**27
 _NUMBERS_AT_ONCE = 2**21
@@ -42,10 +45,22 @@ class Simulated(SummedCriterion):
         self.step = power_of_ten_step(widest, _KEY_DIGITS)
         step = float(self.step)
         columns = {source: at for at, source in enumerate(self._sources)}
-        self.terms = np.zeros((len(spreads), len(columns)), dtype=np.int64)
+        self._factors = np.zeros((len(spreads), len(columns)))
         for row, spread in enumerate(spreads):
             for factor, source in spread.sources:
-                self.terms[row, columns[source]] += round(float(factor) / step)
+                self._factors[row, columns[source]] += float(factor)
+        self.terms = np.rint(self._factors / step).astype(np.int64)
+        self.absolute_error = step * (1 + 3 * len(columns))
+        sizes = np.abs(self._factors).sum(axis=1)
+        least = np.linalg.norm(np.minimum.reduceat(sizes, self.starts[:-1]))
+        least = least or sizes.min(where=sizes > 0, initial=np.inf)
+        if step > _ACCURACY * least:
+            ends_text = f"{show(least, 6)} to {show(widest, 6)}"
+            digits = math.ceil(math.log10(widest / least / _ACCURACY))
+            self.range_fault = (
+                f"its totals run from {ends_text}, which takes {digits} digits where a simulation "
+                f"has {_KEY_DIGITS}"
+            )
         ends = rss.values(np.array([rss.low, rss.high]))
         self.low, self.high = (round(end / step) for end in ends.tolist())
         self.guide = rss.guide * float(rss.step) / (ends.sum() or 1.0) / step
@@ -56,6 +71,14 @@ class Simulated(SummedCriterion):
         for row, source in zip(draws, self._sources, strict=True):
             np.rint(source.draw(self._model.samples) * _DRAW_STEPS, out=row)
         return draws
+
+    def recomputed(self, plans: Plans) -> Floats:
+        sizes, chunk = np.empty(len(plans)), max(1, _NUMBERS_AT_ONCE // self._model.samples)
+        for at in range(0, len(plans), chunk):
+            rows = self.starts[:-1] + plans[at : at + chunk]
+            factors = np.array([self._factors[each].sum(axis=0) for each in rows])
+            sizes[at : at + chunk] = self._model.statistic(factors @ self._draws)
+        return sizes / _DRAW_STEPS
 
     def keys(self, sums: Ints) -> Ints:
         keys = np.empty(len(sums), dtype=np.int64)

@@ -1,0 +1,54 @@
+"""Sums over plans in plain floats, which share nothing with the scaled integers."""
+
+from collections.abc import Iterable, Sequence
+from typing import SupportsFloat
+
+import numpy as np
+
+from tolsel_evo.model.numbers import Floats, Ints, Plans
+
+_PLANS_AT_ONCE = 2**15
+_FEW_PLANS = 1_000
+_LARGEST_TABLE = 256
+
+
+class FloatSum:
+    """The sum of a number over the chosen processes.
+
+    Args:
+        values: What each process adds, in the order of the table's rows.
+        starts: (dimensions + 1,), the first row of each dimension, then the end.
+
+    Examples:
+        >>> FloatSum([1, 2, 10, 20], np.array([0, 2, 4]))(np.array([[0, 1], [1, 0]])).tolist()
+        [21.0, 12.0]
+    """
+
+    def __init__(self, values: Iterable[SupportsFloat], starts: Ints) -> None:
+        self.values, self._starts = np.array([float(each) for each in values]), starts
+
+    def __call__(self, plans: Plans) -> Floats:
+        """plans: (count, dimensions) → (count,)."""
+        if len(plans) < _FEW_PLANS:
+            return self.values[self._starts[:-1] + plans].sum(axis=1)
+        totals, groups = np.zeros(len(plans)), self._groups()
+        sizes = np.diff(self._starts).tolist()
+        for at in range(0, len(plans), _PLANS_AT_ONCE):
+            part, columns = totals[at : at + _PLANS_AT_ONCE], plans[at : at + _PLANS_AT_ONCE].T
+            for dimensions, table in groups:
+                entry = columns[dimensions[0]]
+                for dimension in dimensions[1:]:
+                    entry = entry * sizes[dimension] + columns[dimension]
+                part += table.take(entry)
+        return totals
+
+    def _groups(self) -> Sequence[tuple[list[int], Floats]]:
+        """Runs of dimensions, each with the sum of every combination: one look-up serves a run."""
+        groups: list[tuple[list[int], Floats]] = []
+        for dimension, values in enumerate(np.split(self.values, self._starts[1:-1])):
+            if groups and len(groups[-1][1]) * len(values) < _LARGEST_TABLE:
+                dimensions, table = groups.pop()
+                groups.append(([*dimensions, dimension], np.add.outer(table, values).ravel()))
+            else:
+                groups.append(([dimension], values))
+        return groups
