@@ -40,7 +40,7 @@ def test_a_small_simulated_problem_is_enumerated():
 
 def test_many_machines_go_to_milp():
     problem = many_machines(30, ("cost",))
-    with pytest.raises(TooLargeError, match=r"has 30.*--solver milp"):
+    with pytest.raises(TooLargeError, match=r"has 30.*solver=.milp"):
         solve(problem, "exact")
     result = auto.exact_result(problem)
     assert (result.solver, result.exact) == ("milp", True)

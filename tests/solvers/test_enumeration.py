@@ -16,7 +16,7 @@ def test_agrees_with_brute_force_under_every_closed_form(problem):
 
 
 def test_too_many_plans_points_to_exact():
-    with pytest.raises(TooLargeError, match=r"1,099,511,627,776 plans.*--solver exact"):
+    with pytest.raises(TooLargeError, match=r"1,099,511,627,776 plans.*solver=.exact"):
         solve(table_problem([[(2, 1, 1), (1, 2, 2)]] * 40), "enumerate")
 
 

@@ -28,7 +28,7 @@ class BudgetSpent(Exception):
 
 
 class Budget:
-    """One run's allowance of evaluations and seconds, and its record of what was scored."""
+    """One run's limits on evaluations and seconds, and its record of what was scored."""
 
     def __init__(
         self,
@@ -124,6 +124,8 @@ class Budget:
             front = self.front()
         else:
             self._trace = [Checkpoint(self.spent, self.elapsed, front.points)]
+        with self.paused():
+            front.verify()
         trace = tuple(self._trace)
         return Result(front, self.solver, exact, self.spent, self.elapsed, truncated, notes, trace)
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolsel_evo.model.errors import TooLargeError
-from tolsel_evo.model.front import nondominated
+from tolsel_evo.model.front import nondominated_with_ties
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.model.settings import setting, solver_option
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.options import option
@@ -26,6 +27,7 @@ class Enumerate(Solver):
     """Scores every plan. Exact, for any problem of up to about thirteen dimensions."""
 
     stochastic = False
+    revision = 2
 
     @dataclass(frozen=True)
     class Options:
@@ -34,11 +36,12 @@ class Enumerate(Solver):
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         most = affordable(problem, self.options.cap)
         if problem.plan_count > most:
-            instead = "annealing or nsga2" if most < self.options.cap else "exact"
+            sums = all(each.monotone for each in problem.scorer.criteria)
+            instead = setting("solver", "exact" if sums else "annealing")
             raise TooLargeError(
                 f"{problem.name} has {count_text(problem.plan_count)} plans and enumerate stops "
                 f"at {most:,}",
-                f"use --solver {instead}, or raise --set cap",
+                f"use {instead}, or raise {solver_option('cap')}",
             )
         score_combinations(budget, [np.arange(size) for size in problem.sizes], budget.progress)
         return budget.result(exact=True)
@@ -66,7 +69,8 @@ def score_combinations(
         count = max(1, min(len(block), budget.left))
         scores = budget.probe(block[:count] + sum(shifts))
         best = np.flatnonzero(scores.feasible)
-        best = best[nondominated(scores.keys[best, : scorer.objectives])]
+        rows, first_of_tie = nondominated_with_ties(scores.keys[best, : scorer.objectives])
+        best = best[rows if budget.problem.tie_order else rows[first_of_tie]]
         plans, rest = np.tile(first, (len(best), 1)), number * len(block) + best
         for at in reversed(varied):
             rest, digit = np.divmod(rest, len(choices[at]))

@@ -35,10 +35,33 @@ def solve(
     progress: Progress | None = None,
     **options: object,
 ) -> Result:
-    """Find the front. Further keywords are the solver's options.
+    """Find a problem's Pareto front.
 
-    With neither `evaluations` nor `seconds`, a stochastic solver gets 20,000 evaluations and a
-    deterministic one runs to its end. The front is empty if no feasible plan was found.
+    Every plan's objectives and limits are checked again from the table before it is returned.
+
+    Args:
+        problem: From `load` or `generate`.
+        solver: A name from `tolsel list`, or a `Solver` of your own.
+        seed: The seed of the random numbers.
+        evaluations: The most plans to score. With neither this nor `seconds`, a stochastic solver
+            gets 20,000 and a deterministic one runs to its end.
+        seconds: The most time, without imports and compiling.
+        progress: Called now and then with the share of the work that is done.
+        **options: The solver's options.
+
+    Returns:
+        The front, and how it was found. It is empty if no feasible plan was found.
+
+    Raises:
+        InputError: An argument is bad, or the solver can't take the problem.
+        TooLargeError: A proof needs more memory or time than it may take.
+        Interrupted: On Ctrl-C, with the front so far.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> result = ts.solve(ts.load("lee-b", model=1))
+        >>> result.exact, len(result.front)
+        (True, 7)
     """
     if not isinstance(problem, Problem):
         raise InputError(
@@ -71,6 +94,7 @@ def solve(
         raise InputError(f"{name} returned {type(result).__name__}", "end with budget.result()")
     if not (result.evaluations or len(result.front) or result.exact or name in SOLVERS):
         raise InputError(f"{name} scored no plan", "pass each that it tries to budget.score")
+    result.front.verify()
     return result
 
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.oracle import assert_sound, brute_front, points_of, problems, table_problem
+from tests.oracle import assert_sound, brute_totals, problems, table_problem, totals_of
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
@@ -32,7 +32,10 @@ def solve_compiled(problem, **options):
 
 def assert_same_as_enumerate(problem):
     front = solve_compiled(problem).front
-    assert front.keys.tolist() == solve(problem, "enumerate").front.keys.tolist()
+    true = solve(problem, "enumerate").front
+    assert front.keys.tolist() == true.keys.tolist()
+    for name in problem.tie_order:
+        assert front.totals[name].tolist() == true.totals[name].tolist()
     assert Front.of(problem, front.plans).keys.tolist() == front.keys.tolist()
 
 
@@ -66,7 +69,7 @@ def shops(draw):
 @settings(max_examples=120)
 def test_ties_zeros_and_limits_met_exactly_agree_with_brute_force(problem):
     result = solve_compiled(problem)
-    assert points_of(result) == brute_front(problem)
+    assert totals_of(result) == brute_totals(problem)
     assert result.exact
     assert_sound(problem, result)
 

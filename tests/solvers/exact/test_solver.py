@@ -12,10 +12,11 @@ from tests.oracle import (
     BENCHMARKS,
     DATA,
     assert_sound,
-    brute_front,
+    brute_totals,
     points_of,
     problems,
     table_problem,
+    totals_of,
 )
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.model.front import Front
@@ -45,7 +46,7 @@ def assert_stored(path, stored):
 @settings(max_examples=80)
 def test_agrees_with_brute_force_under_every_closed_form(problem):
     result = solve(problem, "exact")
-    assert points_of(result) == brute_front(problem)
+    assert totals_of(result) == brute_totals(problem)
     assert result.exact
     assert_sound(problem, result)
 
@@ -101,7 +102,7 @@ def test_a_simulated_stack_is_refused_with_a_solver_that_takes_it():
 
 
 @pytest.mark.parametrize(
-    ("limit", "named"), [({"memory": 0.02}, "0.02 GiB.*--memory"), ({"seconds": 0.02}, "--seconds")]
+    ("limit", "named"), [({"memory": 0.02}, "0.02 GiB.*memory="), ({"seconds": 0.02}, "seconds=")]
 )
 def test_past_a_limit_it_suggests_epsilon_and_a_metaheuristic(limit, named):
     with pytest.raises(TooLargeError, match=named) as error:

@@ -52,7 +52,7 @@ class Simulated(SummedCriterion):
         self.terms = np.rint(self._factors / step).astype(np.int64)
         self.absolute_error = step * (1 + 3 * len(columns))
         sizes = np.abs(self._factors).sum(axis=1)
-        least = np.linalg.norm(np.minimum.reduceat(sizes, self.starts[:-1]))
+        least = float(np.linalg.norm(np.minimum.reduceat(sizes, self.starts[:-1])))
         least = least or sizes.min(where=sizes > 0, initial=np.inf)
         if step > _ACCURACY * least:
             ends_text = f"{show(least, 6)} to {show(widest, 6)}"

@@ -1,4 +1,4 @@
-"""Any closed-form problem as a few problems that are linear in the sums.
+"""Case analysis: any closed-form problem as a few subproblems that are linear in the sums.
 
 Set-ups give a case for each set of open machines. A sum plus a root gives a case for each chord
 under the root. Every plan belongs to some case, whose linear form is at most the plan's keys.
@@ -6,7 +6,7 @@ under the root. Every plan belongs to some case, whose linear form is at most th
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,10 +44,10 @@ def binding(scorer: Scorer) -> list[int]:
     ]
 
 
-def machine_columns(scorer: Scorer) -> dict[str, list[int]]:
-    """The columns that count each machine's processes, where its set-up matters."""
+def machine_columns(scorer: Scorer, criteria: Sequence[int] = ()) -> dict[str, list[int]]:
+    """The columns that count each machine's processes, in `criteria` or else the binding ones."""
     found: dict[str, list[int]] = {}
-    for k in binding(scorer):
+    for k in criteria or binding(scorer):
         first = scorer.columns[k].start + scorer.criteria[k].monotone_sums
         for column, machine in enumerate(scorer.criteria[k].machines, first):
             found.setdefault(machine, []).append(column)
@@ -55,26 +55,41 @@ def machine_columns(scorer: Scorer) -> dict[str, list[int]]:
 
 
 class StateLayout:
-    """What a partial plan's *state* holds: the sums that matter, each counted from its least.
+    """What a *state* of the dynamic program holds: a partial plan's sums, each from its least.
 
-    criteria: the scorer's binding criteria.
-    columns: the scorer's columns that a state holds, and `owners` the criterion of each.
-    terms: (processes, columns), none negative.
+    Args:
+        scorer: The objectives and limits.
+        limited_first: Whether the limited criteria get the first columns.
+        tie_terms: (processes, columns), which decide among equal states and never dominate.
+        criteria: The scorer's criteria that a state holds; by default the binding ones.
+
+    Attributes:
+        columns: The scorer's columns that a state holds.
+        owners: The criterion of each of those.
+        terms: (processes, columns), none negative.
     """
 
-    def __init__(self, scorer: Scorer, limited_first: bool = False) -> None:
-        self.scorer, self.criteria = scorer, binding(scorer)
-        self.machines = list(machine_columns(scorer).values())
+    def __init__(
+        self,
+        scorer: Scorer,
+        limited_first: bool = False,
+        tie_terms: Ints | None = None,
+        criteria: Sequence[int] = (),
+    ) -> None:
+        self.scorer, self.criteria = scorer, list(criteria or binding(scorer))
+        self.tie_terms = scorer.terms[:, :0] if tie_terms is None else tie_terms
+        self.machines = list(machine_columns(scorer, self.criteria).values())
         self.roots = [k for k in self.criteria if scorer.criteria[k].monotone_sums == 2]
         order = sorted(self.criteria, key=lambda k: limited_first and k not in scorer.limited)
         self.owners = [k for k in order for _ in range(1 + (k in self.roots))]
         self.columns = [
             scorer.columns[k].start + part for k in order for part in range(1 + (k in self.roots))
         ]
-        terms = scorer.terms[:, self.columns]
-        least = np.minimum.reduceat(terms, scorer.starts[:-1])
-        self.terms = terms - least.repeat(scorer.sizes, axis=0)
-        self._least = least.sum(axis=0)
+        least = np.minimum.reduceat(scorer.terms, scorer.starts[:-1])
+        self.terms = (scorer.terms - least.repeat(scorer.sizes, axis=0))[:, self.columns]
+        # Columns that a state leaves out stay at their least, which is within any slack limit.
+        self._least_sums = least.sum(axis=0)
+        self._least = self._least_sums[self.columns]
 
     @property
     def only_objectives(self) -> bool:
@@ -99,8 +114,7 @@ class StateLayout:
             rows = np.flatnonzero(~uses[:, list(closed)].any(axis=1))
             starts = np.searchsorted(rows, scorer.starts)
             if np.diff(starts).all():
-                base = np.zeros_like(scorer.terms[0])
-                base[self.columns] = self._least
+                base = self._least_sums.copy()
                 for columns, shut in zip(self.machines, closed, strict=True):
                     base[columns] = not shut
                 for lines in chords:

@@ -1,4 +1,4 @@
-"""Drives the compiled loop: gives it room within the work limit, and reads out the plans."""
+"""The dynamic program: drives the compiled loop, gives it memory, and reads out the plans."""
 
 from typing import Any
 
@@ -19,17 +19,18 @@ _LEAST_STEPS_A_STATE = 20
 
 
 class DynamicProgram:
-    """Finds the nondominated states of one set of stages after another, reusing its tables."""
+    """Finds the nondominated states of some `Stages`. Each run, or *sweep*, reuses its tables."""
 
     def __init__(self, layout: StateLayout, work_limit: WorkLimit) -> None:
         self._work_limit, self._columns = work_limit, len(layout.columns)
         self._plan_type = work_limit.budget.problem.plan_type
         width, streams = max(self._columns, 2), int(layout.scorer.sizes.max())
-        self._states = [np.zeros((FIRST_ROOM, width), dtype=np.int64) for _ in range(2)]
+        with_ties = width + layout.tie_terms.shape[1]
+        self._states = [np.zeros((FIRST_ROOM, with_ties), dtype=np.int64) for _ in range(2)]
         self._links = np.zeros(FIRST_ROOM, dtype=np.uint32)
         self._nodes = np.zeros((FIRST_ROOM, 3 if width <= 3 else 2 * width), dtype=np.int64)
         self._heap = np.zeros(streams, dtype=np.int64)
-        self._heads = np.zeros((streams, width + 1), dtype=np.int64)
+        self._heads = np.zeros((streams, with_ties + 1), dtype=np.int64)
         self._buckets = np.zeros((2, merging.BUCKETS), dtype=np.int64)
         self._box = np.zeros((merging.BOX_ROWS, width), dtype=np.int64)
 
@@ -40,7 +41,7 @@ class DynamicProgram:
         """
         count = len(stages.starts) - 1
         self._stages, self._firsts = stages, np.zeros(count + 1, dtype=np.int64)
-        terms, cuts, delta = map(_two_wide, (stages.terms, stages.cuts, stages.delta))
+        terms, cuts, delta = map(self._two_wide, (stages.terms, stages.cuts, stages.delta))
         place = np.zeros(STEPS + 1, dtype=np.int64)
         place[COUNT], place[STREAMS], self._states[0][0] = 1, -1, 0
         while True:
@@ -59,13 +60,13 @@ class DynamicProgram:
                 raise self._work_limit.out_of_steps()
             if whole and not len(cuts):
                 # Without cuts no stage has fewer states than the last, so the end is foreseen.
-                self.claim(states)
+                self.reserve_front(states)
                 self._work_limit.foresee(_LEAST_STEPS_A_STATE * states * (count - stage))
                 links = int(self._firsts[stage]) + states * (count - stage)
                 self._work_limit.hold((self, "links"), max(4 * links, self._links.nbytes))
             self._make_room(stage, int(place[KEPT]), int(place[NODES]))
 
-    def claim(self, points: int) -> None:
+    def reserve_front(self, points: int) -> None:
         """Hold the memory for a front: its plans, and a few copies of its keys."""
         each = len(self._stages.fixed) * self._plan_type.itemsize + 32 * self._columns
         self._work_limit.hold("front", points * each)
@@ -98,9 +99,8 @@ class DynamicProgram:
             self._work_limit.hold((self, name), rows * table[:1].nbytes)
             table.resize((rows, *table.shape[1:]), refcheck=False)
 
-
-def _two_wide(table: NDArray[Any]) -> NDArray[Any]:
-    """The loop takes two columns or more; a second of zeros changes nothing."""
-    if table.shape[-1] == 1:
-        table = np.concatenate([table, np.zeros_like(table)], axis=-1)
-    return np.ascontiguousarray(table)
+    def _two_wide(self, table: NDArray[Any]) -> NDArray[Any]:
+        """The loop takes two columns or more; a second of zeros changes nothing."""
+        return np.ascontiguousarray(
+            np.insert(table, 1, 0, axis=-1) if self._columns == 1 else table
+        )

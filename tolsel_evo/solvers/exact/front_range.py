@@ -49,5 +49,5 @@ def _least(
 ) -> Ints | None:
     """Each objective's least over the feasible plans under a corner, to within `errors`."""
     incumbents = Incumbents(layout, work_limit, lambda keys: keys - errors, errors // 3)
-    search.cover(corner, incumbents)
+    search.cover(corner[None], incumbents)
     return incumbents.keys().min(axis=0) if len(incumbents) else None

@@ -1,6 +1,6 @@
-"""The points that a search has found, with their plans."""
+"""The incumbents: the feasible points that a search has found so far, with their plans."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,9 +16,14 @@ _STATES_AT_ONCE = 2**18
 
 
 class Incumbents:
-    """Each point stands for all keys from `reach(its keys)` up: by default, those that it beats.
+    """Collects the feasible points under a search's corners, and splits the corners by them.
 
-    merge_error: (objectives,), how much of that reach a sweep may use up by thinning its stages.
+    Args:
+        layout: What the states hold.
+        work_limit: Counts the work.
+        reach: The least keys that each point stands for. By default its own, so that it stands
+            for those that it dominates.
+        merge_error: (objectives,), how much of that reach a sweep may use up by thinning.
     """
 
     def __init__(
@@ -64,22 +69,27 @@ class Incumbents:
 
     def gather(self, program: DynamicProgram, case: Case, stages: Stages, corners: Ints) -> Ints:
         """Sweep, and keep the feasible points that are under a corner. Returns the corners left."""
-        scorer = self._layout.scorer
-        states = program.run(stages)
+        for rows, keys in self._feasible(program, case, stages):
+            best = nondominated(keys)
+            rows, keys = rows[best], keys[best]
+            tests = keys - self.merge_error
+            corners, taken = split(corners, tests, self._reach(keys), self._work_limit)
+            if taken.any():
+                program.reserve_front(3 * (self._count + int(taken.sum())))
+                self._add(program.plans(rows[taken]))
+        return corners
+
+    def _feasible(
+        self, program: DynamicProgram, case: Case, stages: Stages
+    ) -> Iterator[tuple[Ints, Ints]]:
+        """Sweep, and yield the numbers and objectives of the feasible states, in batches."""
+        scorer, states = self._layout.scorer, program.run(stages)
         for first in range(0, len(states), _STATES_AT_ONCE):
             part = states[first : first + _STATES_AT_ONCE]
             scores = scorer.scores(self._layout.sums(case, part))
             rows = np.flatnonzero(scores.feasible)
-            rows = rows[nondominated(scores.keys[rows, : scorer.objectives])]
-            keys = np.ascontiguousarray(scores.keys[rows, : scorer.objectives])
             self._work_limit.spend(300 * len(part))
-            corners, taken = split(
-                corners, keys - self.merge_error, self._reach(keys), self._work_limit
-            )
-            if taken.any():
-                program.claim(3 * (self._count + int(taken.sum())))
-                self._add(program.plans(first + rows[taken]))
-        return corners
+            yield first + rows, scores.keys[rows, : scorer.objectives]
 
     def keys(self) -> Ints:
         """(count, objectives), in the order found."""
@@ -88,6 +98,24 @@ class Incumbents:
     def front(self) -> Front:
         problem = self._work_limit.budget.problem
         empty = np.empty((0, len(problem.dimensions)), dtype=problem.plan_type)
-        keys = self.keys()
-        best = nondominated(keys)
-        return Front(problem, np.concatenate([empty, *self._plans])[best], keys[best])
+        return Front.of_feasible(problem, np.concatenate([empty, *self._plans]), self.keys())
+
+
+class TiedPlans(Incumbents):
+    """Collects further plans for the points of a proven front. It splits no corner."""
+
+    def __init__(self, layout: StateLayout, work_limit: WorkLimit, front: Front) -> None:
+        super().__init__(layout, work_limit)
+        self._plans, self._keys = [front.plans], [front.keys]
+        self._points = set(map(tuple, front.keys.tolist()))
+
+    def gather(self, program: DynamicProgram, case: Case, stages: Stages, corners: Ints) -> Ints:
+        for rows, keys in self._feasible(program, case, stages):
+            tied = [point in self._points for point in map(tuple, keys.tolist())]
+            self._work_limit.spend(200 * len(keys))
+            if any(tied):
+                program.reserve_front(3 * (sum(map(len, self._keys)) + sum(tied)))
+                plans = program.plans(rows[tied])
+                self._plans.append(plans)
+                self._keys.append(keys[tied])
+        return corners

@@ -5,6 +5,8 @@ can then be beaten only by an earlier one, and the first column needs no test. F
 columns need the last state kept, three a staircase, and more a tree. A state also goes if it
 fails a *cut*: `cuts[j] @ state <= ceilings[j]`. With a `delta`, near misses count as beaten.
 
+Tie columns follow the others. They only order equal states, of which the first is kept.
+
 Nothing is allocated here. The loop returns when it needs room or has worked for a while, and
 `place` holds where it was.
 """
@@ -39,6 +41,9 @@ def _fails(cuts: Floats, ceilings: Floats, states: Ints, at: int, terms: Ints, r
 @inner
 def _earlier(heads: Ints, first: int, second: int, columns: int) -> bool:
     for column in range(columns):
+        if heads[first, column] != heads[second, column]:
+            return heads[first, column] < heads[second, column]
+    for column in range(columns, heads.shape[1] - 1):
         if heads[first, column] != heads[second, column]:
             return heads[first, column] < heads[second, column]
     return False
@@ -153,9 +158,9 @@ def _begin(
     states: Ints, terms: Ints, heads: Ints, nodes: Ints, buckets: Ints, box: Ints, place: Ints
 ) -> None:
     """Put every stream before its first state, and empty the staircase or tree."""
-    columns = terms.shape[1]
+    columns = box.shape[1]
     for stream in range(len(terms)):
-        heads[stream, 0], heads[stream, columns] = -1, -1
+        heads[stream, 0], heads[stream, terms.shape[1]] = -1, -1
     for column in range(1, columns if columns > 2 else 0):
         low, high, widest = _HUGE, 0, 0
         for at in range(place[COUNT]):
@@ -180,7 +185,7 @@ def _begin(
 def _merge(
     states: Ints, kept: Ints, links: Plans, terms: Ints, cuts: Floats, ceilings: Floats,
     delta: Ints, heap: Ints, heads: Ints, nodes: Ints, buckets: Ints, box: Ints, place: Ints,
-    pause: int, columns: int,
+    pause: int, columns: int, width: int,
 ) -> None:  # fmt: skip
     """A row of `heads` is a stream's next state, then the number of the state that it extends."""
     count, size, out = place[COUNT], place[STREAMS], place[KEPT]
@@ -190,7 +195,7 @@ def _merge(
     best = kept[out - 1, 1] - delta[1] if out else _HUGE
     while size and out < room and place[NODES] < len(nodes) and place[STEPS] < pause:
         stream = heap[0]
-        at, y = heads[stream, columns], heads[stream, 1]
+        at, y = heads[stream, width], heads[stream, 1]
         if at < 0:
             admitted = False
         elif columns == 2:
@@ -204,7 +209,7 @@ def _merge(
             if admitted:
                 _tree_add(heads, stream, nodes, box, place)
         if admitted:
-            for column in range(columns):
+            for column in range(width):
                 kept[out, column] = heads[stream, column]
             links[out], best = at << bits | stream, y - delta[1]
             out += 1
@@ -225,9 +230,9 @@ def _merge(
             at += 1
         place[STEPS] += steps + at - first
         if at < count:
-            for column in range(columns):
+            for column in range(width):
                 heads[stream, column] = states[at, column] + terms[stream, column]
-            heads[stream, columns] = at
+            heads[stream, width] = at
         else:
             size -= 1
             heap[0] = heap[size]
@@ -275,12 +280,17 @@ def advance(
             heap, heads, nodes, buckets, box, place, pause,
         )  # fmt: skip
         # Each call is compiled on its own, with the loops over a known width unrolled.
-        if terms.shape[1] == 2:
-            _merge(*given, np.int64(2))
-        elif terms.shape[1] == 3:
-            _merge(*given, np.int64(3))
+        columns, width = box.shape[1], terms.shape[1]
+        if columns == 2 and width == 3:
+            _merge(*given, np.int64(2), np.int64(3))
+        elif columns == 2:
+            _merge(*given, np.int64(2), width)
+        elif width == 3:
+            _merge(*given, np.int64(3), np.int64(3))
+        elif columns == 3:
+            _merge(*given, np.int64(3), width)
         else:
-            _merge(*given, terms.shape[1])
+            _merge(*given, columns, width)
         if place[STREAMS]:
             return
         firsts[stage + 1] = firsts[stage] + place[KEPT]

@@ -1,4 +1,4 @@
-"""The front under limits, by working only near the relaxed optimum.
+"""The front under limits: Lagrangian bounds and reduced-cost fixing around each corner.
 
 Multipliers m ≥ 0 on the criteria give a bound: no plan has m @ keys under the sum of each
 dimension's least. A plan under a corner and within the limits has m @ keys at most m @ (corner,
@@ -59,12 +59,17 @@ class _Open:
 
     case: Case
     corners: Ints
+    first_gap: float
     seen: int = 0
     gaps: dict[int, float] = field(default_factory=dict)
 
 
 class CornerSearch:
-    """Covers regions of the objectives with points, over all of a problem's cases."""
+    """Searches under corners (local upper bounds), in all of a problem's cases, to the last.
+
+    Attributes:
+        top: (objectives,), the corner over every feasible plan.
+    """
 
     def __init__(self, layout: StateLayout, work_limit: WorkLimit) -> None:
         self._layout, self._work_limit = layout, work_limit
@@ -87,12 +92,24 @@ class CornerSearch:
         middle = self._shared.mean(axis=0, keepdims=True)
         self._cases.sort(key=lambda c: (self._bounds(c, middle).least + middle @ c.offset).item())
 
-    def cover(self, corner: Ints, incumbents: Incumbents, share: float = 0.0) -> None:
-        """Add to `incumbents` until it stands for every feasible plan at or under `corner`.
+    @property
+    def case_count(self) -> int:
+        return len(self._cases)
 
-        `share` is the progress to have reported by the end.
+    def cover(
+        self, corners: Ints, incumbents: Incumbents, share: float = 0.0, widen: bool = True
+    ) -> None:
+        """Add to `incumbents` until they stand for every feasible plan at or under a corner.
+
+        Args:
+            corners: (count, objectives).
+            incumbents: The points so far.
+            share: The progress to have reported by the end.
+            widen: Whether to begin with narrow gaps, which pays if new points split the corners.
         """
-        waiting = [_Open(case, corner[None]) for case in self._cases]
+        # Points that reach far need few neighbours.
+        gap = self._first_gap / (3 if incumbents.merge_error.any() else 1) if widen else np.inf
+        waiting = [_Open(case, corners, gap) for case in self._cases]
         # The most promising cases go first: their points settle most others at a glance.
         active, most = 1, 1
         while waiting:
@@ -116,14 +133,10 @@ class CornerSearch:
             self._work_limit.hold((self, "prices"), len(self._priced) * 2 * self._shared.nbytes)
         bounds = self._priced[case]
         corners, owners = self._assign(case, corners[nondominated(-corners)], bounds)
-        # Points that reach far need few neighbours.
-        left, first_gap = (
-            [corners[:0]],
-            self._first_gap / (3 if incumbents.merge_error.any() else 1),
-        )
+        left = [corners[:0]]
         for owner in np.unique(owners).tolist():
             group = incumbents.applied(corners[owners == owner], state.seen, len(incumbents))
-            multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, first_gap)
+            multipliers, gap = bounds.multipliers[owner], state.gaps.get(owner, state.first_gap)
             cheap = self._work_limit.steps + 3 * _SWEEP_STEPS
             left.append(
                 self._settle(case, group, multipliers, bounds.least[owner], gap, incumbents)

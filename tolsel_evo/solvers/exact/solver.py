@@ -1,4 +1,4 @@
-"""The whole front, by adding one dimension at a time."""
+"""The exact solver: a multi-objective dynamic program over the dimensions."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.model.settings import setting, solver_option
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
@@ -21,6 +22,7 @@ class Exact(Solver):
     """Builds the whole front a dimension at a time. Exact, far past enumeration."""
 
     stochastic = False
+    revision = 2
 
     @dataclass(frozen=True)
     class Options:
@@ -50,16 +52,17 @@ class Exact(Solver):
     def prove(self, problem: Problem, budget: Budget, steps: float = math.inf) -> Result:
         """`solve`, giving up after so many steps of work."""
         epsilon = self.options.epsilon
-        smaller = "a larger --set epsilon" if epsilon else "--set epsilon=0.01 for a near front"
-        instead = f"{smaller}, or a metaheuristic (--solver annealing or nsga2)"
+        near = f"{solver_option('epsilon', 0.01)} for a near front"
+        smaller = f"a larger {solver_option('epsilon')}" if epsilon else near
+        instead = f"{smaller}, or {_metaheuristic()}"
         work_limit = WorkLimit(budget, instead, self.options.memory, steps)
         try:
-            front = _front(problem, work_limit, epsilon)
+            front, notes = _front(problem, work_limit, epsilon)
         except MemoryError:
             reason = f"exact ran out of memory for the front of {problem.name}"
             raise WorkLimitExceeded(reason, f"use {instead}") from None
         if not epsilon or not len(front):
-            return budget.result(front=front, exact=True)
+            return budget.result(front=front, exact=True, notes=notes)
         note = (
             f"not the whole front: every true point has a plan here that is worse by at most "
             f"{epsilon:g} of each objective's range"
@@ -67,16 +70,22 @@ class Exact(Solver):
         return budget.result(front=front, notes=(note,))
 
 
-def _front(problem: Problem, work_limit: WorkLimit, epsilon: float) -> Front:
+def _metaheuristic() -> str:
+    return f"a metaheuristic ({setting('solver', 'annealing')} or nsga2)"
+
+
+def _front(
+    problem: Problem, work_limit: WorkLimit, epsilon: float
+) -> tuple[Front, tuple[str, ...]]:
     if (front := plain_front(problem, work_limit)) is not None:
         if epsilon and len(front):
-            return front.take(EpsilonGrid(problem.scorer, front.keys, epsilon).thinned(front.keys))
-        return front
+            front = front.take(EpsilonGrid(problem.scorer, front.keys, epsilon).thinned(front.keys))
+        return front, ()
     if (machines := len(machine_columns(problem.scorer))) > MOST_MACHINES:
         raise WorkLimitExceeded(
             f"exact takes {MOST_MACHINES} machines with set-ups in a problem of this size, and "
             f"{problem.name} has {machines}",
-            "use --solver milp, or a metaheuristic (--solver annealing or nsga2)",
+            f"use {setting('solver', 'milp')}, or {_metaheuristic()}",
         )
     with work_limit.budget.paused():
         from tolsel_evo.solvers.exact.compiled import compiled_front

@@ -16,10 +16,14 @@ about 1e-16 for each dimension. Ceilings are raised by far more, and no true poi
 class Stages:
     """Stage 0 adds all the dimensions that have one process left, and each later stage another.
 
-    terms: (rows, columns); stage s has those from `starts[s]`; numbers: (rows,), their processes.
-    dimensions: (stages - 1,). fixed: (all dimensions,), a plan with stage 0's processes.
-    cuts: (cuts, columns); ceilings: (stages, cuts), less the least that later stages add.
-    delta: (columns,), how much worse than a dropped state the kept one may be, at each stage.
+    Attributes:
+        terms: (rows, columns and then tie columns). Stage s has those from `starts[s]`.
+        numbers: (rows,), their process numbers.
+        dimensions: (stages - 1,), the dimension that each later stage adds.
+        fixed: (all dimensions,), a plan with stage 0's processes.
+        cuts: (cuts, columns), linear inequalities that a state must meet.
+        ceilings: (stages, cuts), their right-hand sides, less the least that later stages add.
+        delta: (columns,), how much worse than a dropped state the kept one may be, at each stage.
     """
 
     terms: Ints
@@ -64,6 +68,7 @@ def arrange(
     rest[:-1] = np.minimum.reduceat(values[allowed], firsts)[order[::-1]].cumsum(axis=0)[::-1]
     numbers = case.rows[allowed] - layout.scorer.starts[:-1].repeat(sizes)
     delta = np.zeros_like(terms[0]) + merge_error // max(1, len(order))
+    terms = np.hstack([terms, layout.tie_terms[case.rows[allowed]]])
     return Stages(
         np.vstack([terms[firsts[sizes == 1]].sum(axis=0), terms[rows]]),
         np.concatenate([[0, 1], ends + 1]),

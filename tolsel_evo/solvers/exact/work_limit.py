@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tolsel_evo.model.errors import TooLargeError
+from tolsel_evo.model.settings import setting
 from tolsel_evo.solvers.budget import Budget
 
 DEFAULT_MEMORY = 4.0
@@ -73,11 +74,13 @@ class WorkLimit:
     def out_of_memory(self) -> WorkLimitExceeded:
         amount = f"more than {self._memory:.3g} GiB"
         if self._can_rise:
-            return self._needs(f"{amount} of memory", ", or raise --memory")
+            return self._needs(f"{amount} of memory", f", or raise {setting('memory')}")
         return self._needs(f"{amount}, half of this machine's memory,")
 
     def out_of_time(self) -> WorkLimitExceeded:
-        return self._needs(f"more than {self.budget.seconds:.3g} s", ", or raise --seconds")
+        return self._needs(
+            f"more than {self.budget.seconds:.3g} s", f", or raise {setting('seconds')}"
+        )
 
     def out_of_steps(self) -> WorkLimitExceeded:
         return self._needs("too much work")
