@@ -19,7 +19,7 @@ from tolsel_evo.views.report.comparison_tables import matrix_table, ranking_tabl
 from tolsel_evo.views.report.published_tables import efficiency_table, errata_table
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import series_table, slices_table
-from tolsel_evo.views.report.table import Table
+from tolsel_evo.views.report.table import ReportTable
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -43,7 +43,7 @@ FIGURES = {
 }
 
 
-def markdown(table: Table) -> str:
+def markdown(table: ReportTable) -> str:
     rows = [[str(cell) for cell in row] for row in table.rows]
     return f"{markdown_table(table.headers, rows)}\n\n{table.note}".replace("*", r"\*")
 

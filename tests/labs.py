@@ -10,8 +10,8 @@ import numpy as np
 from tolsel_evo.lab.config import read_config
 from tolsel_evo.lab.experiment import Experiment, ProblemEntry, SolverEntry
 from tolsel_evo.lab.indicators import INDICATORS
-from tolsel_evo.lab.measures import Measured, ProblemResults, Sample, measure
-from tolsel_evo.lab.record import Facts, Record
+from tolsel_evo.lab.measures import MeasuredRun, ProblemResults, Sample, measure
+from tolsel_evo.lab.record import Metadata, Record
 from tolsel_evo.lab.runner import run_tasks
 from tolsel_evo.views.report.study import Study
 
@@ -44,9 +44,11 @@ class Mine(Solver):
             raise ValueError("boom")
         if trouble == "exit":
             os._exit(7)
+        while trouble == "hang":
+            time.sleep(1)
         if trouble == "wait":
             folder = pathlib.Path(self.options.folder)
-            (folder / f"pid-{os.getpid()}").touch()
+            (folder / f"pid-{os.getppid()}").touch()
             while not (folder / "go").exists():
                 time.sleep(0.02)
         budget.score(rng.integers(problem.sizes, size=(COUNT, len(problem.sizes))))
@@ -103,7 +105,7 @@ def wait_for(condition, seconds=120):
     return found
 
 
-def made_up(*problems):
+def made_up(*problems, evaluations=None, control=None):
     """A study from hypervolume ratios: for each problem, a list or one number by solver."""
     solvers, results = {}, []
     for number, ratios in enumerate(problems):
@@ -129,15 +131,18 @@ def made_up(*problems):
                 revision=1,
                 stochastic=isinstance(given, list),
                 seeds=len(values),
-                evaluations=None,
+                evaluations=evaluations,
                 seconds=None,
             )
             samples[label] = Sample(solvers[label], [_run(*each) for each in enumerate(values)])
         results.append(ProblemResults(entry, np.zeros((1, 2)), "", samples, [], ""))
     entries = [each.problem for each in results]
-    return Study(Experiment(name="made up", problems=entries, solvers=solvers.values()), results)
+    return Study(
+        Experiment(name="made up", problems=entries, solvers=solvers.values(), control=control),
+        results,
+    )
 
 
 def _run(seed, ratio):
     values = dict(zip(INDICATORS, (ratio, 1 - ratio, 1 - ratio, ratio), strict=True))
-    return Measured(seed, Record(Facts("done", points=1, seconds=1.0), "", b""), values, [])
+    return MeasuredRun(seed, Record(Metadata("done", points=1, seconds=1.0), "", b""), values, [])

@@ -45,6 +45,8 @@ if TYPE_CHECKING:
     from tolsel_evo.solvers.run import Interrupted as Interrupted
     from tolsel_evo.solvers.run import solve as solve
     from tolsel_evo.views.explorer.page import explore as explore
+    from tolsel_evo.views.report.api import compare as compare
+    from tolsel_evo.views.report.api import run_experiment as run_experiment
 
 _NAMES = {
     "results.saving": ("save_result",),
@@ -73,6 +75,7 @@ _NAMES = {
     "solvers.nsga2.adapter": ("PymooSolver", "as_pymoo"),
     "solvers.run": ("Interrupted", "solve"),
     "views.explorer.page": ("explore",),
+    "views.report.api": ("compare", "run_experiment"),
     "choosing.rules": ("pick", "shortlist"),
     "choosing.limit_cost": ("cost_of",),
 }

@@ -58,6 +58,16 @@ def test_a_run_that_raises_or_dies_loses_no_other(run, tmp_path):
     assert "2 to do" in run(path, "--dry-run").out
 
 
+def test_a_run_that_never_returns_is_stopped_and_the_others_end(run, tmp_path):
+    _, name = own_solver(tmp_path)
+    top = "seeds = 3\npatience = 2\n[reference]\nexact = false\ngap_seconds = 0"
+    path = config(tmp_path, top, solvers=[f'name = "{name}"\ntrouble = "hang"'])
+    status, _, told = run(path, "--workers", 2)
+    assert status == 1
+    assert "(seed 1): it was stopped 2 s after it last scored a plan" in told
+    assert [row["seed"] for row in rows_of(tmp_path / "out" / "runs.csv")] == ["0", "2"]
+
+
 def test_an_edited_solver_runs_again_and_the_report_needs_neither_it_nor_the_table(
     run, tolsel, tmp_path
 ):

@@ -32,7 +32,10 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
 ):
     source, name = own_solver(tmp_path)
     solver = f'name = "{name}"\ntrouble = "wait"\nfolder = \'{tmp_path}\''
-    path = config(tmp_path, "seeds = 4", solvers=[solver, 'name = "random"'])
+    wear, _ = own_solver(tmp_path, "def wear(plans):\n    return plans.sum(axis=1)")
+    top = f'seeds = 4\ncriteria = {{ wear = "{wear.stem}:wear" }}'
+    problem = 'source = "lee-b"\nminimize = "cost,wear"'
+    path = config(tmp_path, top, problem, [solver, 'name = "random"'])
     found = tmp_path / "scheduler.json"
     dask = [sys.executable, "-m", "dask"]
     start(*dask, "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", found)

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -7,8 +8,17 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests.labs import made_up
-from tolsel_evo.lab.comparison import duels
-from tolsel_evo.lab.statistics import a12, friedman, holm, quartiles, rank_sum_test, sign_test
+from tolsel_evo.lab.comparison import pairwise_tests
+from tolsel_evo.lab.statistics import (
+    Friedman,
+    a12,
+    friedman,
+    holm,
+    quartiles,
+    rank_sum_test,
+    seeds_needed,
+    sign_test,
+)
 
 samples = st.lists(st.integers(0, 4).map(float), min_size=2, max_size=5)
 
@@ -33,11 +43,30 @@ def test_three_seeds_can_never_be_significant():
     assert rank_sum_test([1, 1, 1], [0, 0, 0]) == pytest.approx((0.1, 0.1))
 
 
+@pytest.mark.parametrize("sizes", [(9, 9), (30, 30), (12, 50), (60, 60)])
+def test_the_rank_sum_test_stays_exact_past_eight_seeds(sizes):
+    rng = np.random.default_rng(sizes)
+    first, second = rng.normal(size=sizes[0]), rng.normal(0.5, size=sizes[1])
+    exact = stats.mannwhitneyu(first, second, method="exact")
+    assert rank_sum_test(first, second).p == pytest.approx(exact.pvalue)
+
+
+@pytest.mark.parametrize("seeds", [9, 200])
+def test_two_values_give_fishers_exact_test(seeds):
+    ours = rank_sum_test([1] * seeds, [0] * 5 + [1] * (seeds - 5))
+    assert ours.p == pytest.approx(stats.fisher_exact([[seeds, 0], [seeds - 5, 5]]).pvalue)
+
+
 def test_large_samples_with_infinite_values():
-    first, second = [*range(20), math.inf], [*range(8, 28), math.inf, math.inf]
+    first, second = [*range(90), math.inf], [*range(8, 98), math.inf, math.inf]
     capped = stats.mannwhitneyu(np.minimum(first, 99), np.minimum(second, 99))
     assert rank_sum_test(first, second).p == pytest.approx(capped.pvalue)
     assert rank_sum_test([0.5] * 30, [0.5] * 30).p == 1
+
+
+def test_the_seeds_that_a_clean_sweep_needs():
+    # 2 / C(8, 4) = 0.029 and 2 / 2**6 = 0.031; for ten tests, 2 / C(12, 6) and 2 / 2**9.
+    assert [seeds_needed(n, fixed) for n in (1, 10) for fixed in (False, True)] == [4, 6, 6, 9]
 
 
 def test_the_sign_test_drops_ties():
@@ -53,18 +82,30 @@ def test_holm_by_hand():
 
 
 def test_friedman_with_ties_matches_scipy():
-    scores = np.random.default_rng(0).integers(4, size=(14, 4)) + np.array([0, 0, 1, 2.0])
+    scores = np.random.default_rng(0).integers(4, size=(14, 9)) + np.arange(9) // 4.0
     ours, theirs = friedman(scores), stats.friedmanchisquare(*scores.T)
     assert (ours.statistic, ours.p) == pytest.approx((theirs.statistic, theirs.pvalue))
     assert ours.mean_ranks == pytest.approx(stats.rankdata(-scores, axis=1).mean(axis=0))
     # Demšar (2006) gives 1.25 for four methods on fourteen data sets.
-    assert ours.critical_difference == pytest.approx(1.25, abs=0.005)
+    assert friedman(scores[:, :4]).critical_difference == pytest.approx(1.25, abs=0.005)
+    assert friedman(scores[:4]).p is None
 
 
-def test_friedman_where_scipy_gives_up():
+def test_friedman_is_exact_for_few_solvers():
+    scores = np.array([[3, 2, 1], [3, 1, 1], [2, 3, 1], [3, 2, 1.0]])
+    ranks = stats.rankdata(scores, axis=1)
+    shuffles = np.array(list(itertools.product(*map(itertools.permutations, ranks))))
+    as_far = (shuffles.sum(axis=1) ** 2).sum(axis=1) >= (ranks.sum(axis=0) ** 2).sum()
+    assert friedman(scores).p == pytest.approx(as_far.mean())
     assert friedman(np.ones((6, 3))).p == 1
-    assert friedman(np.tile([2.0, 1.0], (9, 1))).statistic == 9
-    assert friedman(np.tile([2.0, 1.0], (4, 1))).p is None
+    # Five wins of five are a sign test's 1/16. The chi-squared approximation says 0.025.
+    assert friedman(np.tile([2.0, 1.0], (5, 1))).p == 1 / 16
+
+
+def test_cliques_join_ranks_within_the_critical_difference():
+    test = Friedman([1.0, 1.5, 2.4, 2.6, 4.5], 20, 0.001, 1.0)
+    assert test.cliques() == [(0, 1), (1, 2), (2, 3)]
+    assert test._replace(p=0.2).cliques() == [(0, 4)]
 
 
 @given(samples)
@@ -97,13 +138,13 @@ def test_verdicts(first, second, test, verdict):
     (results,) = made_up({"a": first, "b": second}).results
     # IGD+ is minimised, and is made up as 1 minus the ratio.
     for indicator in ("hypervolume_ratio", "igd_plus"):
-        (duel,) = duels(results, indicator)
-        assert (duel.test, duel.verdict) == (test, verdict)
+        (pair,) = pairwise_tests(results, indicator)
+        assert (pair.test, pair.verdict) == (test, verdict)
 
 
 def test_holm_covers_the_tests_of_one_problem():
     (results,) = made_up({"a": HIGH[:4], "b": LOW[:4], "c": 0.1, "d": 0.2}).results
-    found = duels(results)
+    found = pairwise_tests(results)
     assert (found[0].p, found[0].adjusted_p) == pytest.approx((2 / 70, 5 * 2 / 70))
     assert (found[0].verdict, found[-1].p) == ("too few seeds", None)
 

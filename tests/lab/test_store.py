@@ -31,7 +31,7 @@ def test_numpy_opens_a_record_without_pickle(result):
 
 def test_any_damage_is_seen(result):
     data = record.encode_result(result, {})
-    assert record.decode(data).facts.points == len(result.front)
+    assert record.decode(data).metadata.points == len(result.front)
     for at in range(0, len(data), 37):
         assert record.decode(data[:at]) is None
         assert record.decode(data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]) is None
@@ -40,7 +40,7 @@ def test_any_damage_is_seen(result):
 def test_newer_formats_are_refused_and_not_replaced(tmp_path, monkeypatch):
     with monkeypatch.context() as later:
         later.setattr(record, "FORMAT", 2)
-        data = record.encode(record.Facts("done"))
+        data = record.encode(record.Metadata("done"))
     (tmp_path / "experiment.json").write_text('{"format": 2}')
     for read in (lambda: record.decode(data), Store(tmp_path).experiment):
         with pytest.raises(InputError, match="newer tolsel"):

@@ -21,7 +21,7 @@ from tolsel_evo.cli.report import WorkersFlag, fail_if_any_failed
 from tolsel_evo.files.writing import write_text
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.views.terminal import progress, tell
+from tolsel_evo.views.terminal import tell
 
 if TYPE_CHECKING:
     from tolsel_evo.views.report.study import Study
@@ -30,7 +30,7 @@ _SUFFIXES = (".csv", ".json", ".tex")
 
 
 @dataclass(frozen=True)
-class _Contest:
+class _Terms:
     """Which solvers run, and on what terms."""
 
     solvers: Annotated[
@@ -57,30 +57,33 @@ class _Contest:
         typer.Option(metavar="GIB", help="The memory limit for the exact front. Default: 4."),
     ] = None
     workers: WorkersFlag = None
+    control: Annotated[
+        str | None, typer.Option(metavar="SOLVER", help="Test every other solver against this one.")
+    ] = None
+    patience: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Stop a run that is overdue or silent for this long."),
+    ] = None
 
     def run(self, problem: Problem) -> "Study":
-        from tolsel_evo.lab.contest import contest
-        from tolsel_evo.lab.measures import measure
-        from tolsel_evo.lab.pool import Pool
-        from tolsel_evo.lab.runner import run_tasks
-        from tolsel_evo.views.report.study import Study
+        from tolsel_evo.lab.single_problem import single_problem_workload
+        from tolsel_evo.views.report.running import run_in_memory
 
-        work = contest(
+        shared = ("seeds", "evaluations", "seconds", "control", "patience")
+        work = single_problem_workload(
             problem,
             names(self.solvers),
             assignments("--set", self.options, "population=50"),
-            {"seeds": self.seeds, "evaluations": self.evaluations, "seconds": self.seconds},
+            {key: getattr(self, key) for key in shared},
             self.reference_seconds,
             self.memory,
         )
-        with Pool(self.workers) as pool, progress("Comparing") as update:
-            records = run_tasks(work.missing({}), pool, progress=update)
-            return Study(work.experiment, measure(work.experiment, records, workers=pool))
+        return run_in_memory(work, self.workers)
 
 
 def command(
     problem_flags: ProblemFlags,
-    terms: _Contest,
+    terms: _Terms,
     form: FormatFlag = Format.TABLE,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the table: .csv, .json or .tex.")
@@ -134,7 +137,7 @@ def _nothing_to_compare(study: "Study", problem: Problem) -> Exception:
 
     (results,) = study.results
     if not results.samples:
-        too_large = any(gap.seeds for gap in results.unfinished)
+        too_large = any(missing.seeds for missing in results.unfinished)
         kind = TooLargeError if too_large else InputError
         return kind("none of these solvers can take the problem; name others with --solvers")
     empty = Front.of(problem, np.empty((0, len(problem.dimensions)), dtype=np.int64))

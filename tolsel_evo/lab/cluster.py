@@ -2,16 +2,24 @@
 
 import itertools
 import logging
+import multiprocessing
 import queue
+import sys
+import tempfile
+import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
+from multiprocessing.util import Finalize
+from pathlib import Path
 from typing import Any, Self
 
-from tolsel_evo.lab.pool import Job, Lost, Outcome
+from tolsel_evo.lab.pool import Job, Outcome, Pool, WorkerFailure, call_packed, packed
+from tolsel_evo.lab.sources import Sources, write_sources
 from tolsel_evo.model.errors import InputError, TolselError, warn
+from tolsel_evo.model.settings import setting
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 120.0
@@ -20,12 +28,17 @@ WORKER_SECONDS = 120.0
 _LOOK_SECONDS = 2.0
 _JOBS_A_THREAD = 8
 
+_of_this_thread = threading.local()
+
 
 class Cluster:
-    """The scheduler gives a dead worker's jobs to the others. A job that keeps killing is lost."""
+    """Runs jobs on Dask workers, which are sent the user's `sources` to import.
 
-    def __init__(self, address: str) -> None:
-        self._address = address
+    The scheduler gives a dead worker's jobs to the others.
+    """
+
+    def __init__(self, address: str, sources: Sources) -> None:
+        self._address, self._sources = address, sources
         self._client: Any = None
         self._threads = 1
 
@@ -34,7 +47,9 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask", 'in the project\'s folder, run pip install ".[dask]"'
+                "a cluster needs Dask",
+                'in the project\'s folder, run pip install ".[dask]"',
+                place=setting("scheduler"),
             ) from None
         # We report each failure once, in our own words.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -45,7 +60,7 @@ class Cluster:
                 f"no Dask scheduler answers at {self._address} ({error})",
                 "start one with `dask scheduler`, and give the address that it prints, as "
                 "tcp://host:8786",
-                place="--scheduler",
+                place=setting("scheduler"),
             ) from error
         return self
 
@@ -55,7 +70,7 @@ class Cluster:
 
     def map(
         self, function: Callable[[Job], Outcome], jobs: Mapping[str, Job]
-    ) -> Iterator[tuple[str, Outcome | Lost]]:
+    ) -> Iterator[tuple[str, Outcome | WorkerFailure]]:
         """Each job's name and outcome, as they end. Only a few are sent ahead of the workers."""
         waiting = iter(jobs)
         sent: dict[str, tuple[str, Any]] = {}
@@ -69,8 +84,9 @@ class Cluster:
                     looked = time.monotonic()
                 room = max(0, _JOBS_A_THREAD * self._threads - len(sent))
                 for name in itertools.islice(waiting, room):
-                    # Given as an argument, Dask would take the job's dataclasses apart.
-                    call, key = partial(function, jobs[name]), f"tolsel-{uuid.uuid4().hex}"
+                    # Given as arguments, Dask would look through them for tasks of its own.
+                    call = partial(_in_subprocess, self._sources, packed(function, jobs[name]))
+                    key = f"tolsel-{uuid.uuid4().hex}"
                     sent[key] = name, self._client.submit(call, key=key)
                     sent[key][1].add_done_callback(ended.put)
                 with suppress(queue.Empty):
@@ -82,7 +98,7 @@ class Cluster:
             return future.result()
         except Exception as error:
             self._count_threads()
-            return Lost(f"the cluster lost it ({type(error).__name__}: {error})")
+            return WorkerFailure(f"the cluster lost it ({type(error).__name__}: {error})")
         finally:
             future.release()
 
@@ -115,3 +131,29 @@ class Cluster:
             )
         self._threads = sum(threads)
         return self._threads
+
+
+def _in_subprocess(sources: Sources, call: bytes) -> Any:
+    """On a Dask worker: make the call in a process that can be stopped, which a thread can't be.
+
+    The process is kept for the next call, unless that comes with other sources.
+    """
+    mine = _of_this_thread
+    if getattr(mine, "sources", None) != sources:
+        if hasattr(mine, "close"):
+            mine.close()
+        multiprocessing.current_process().daemon = False  # or it may start no process
+        stack = ExitStack()
+        mine.folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="tolsel-sources-"))
+        write_sources(sources, Path(mine.folder))
+        mine.sources, mine.pool = sources, stack.enter_context(Pool(1))
+        # At exit too, and before multiprocessing would wait for the process.
+        mine.close = Finalize(None, stack.close, exitpriority=0)
+    ((_, outcome),) = mine.pool.map(partial(_call_from, mine.folder), {"": call})
+    return outcome
+
+
+def _call_from(folder: str, call: bytes) -> Any:
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    return call_packed(call)

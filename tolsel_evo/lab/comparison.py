@@ -1,7 +1,7 @@
 """Which solver did better: pair by pair on one problem, and ranked over all problems."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from tolsel_evo.lab.measures import ProblemResults, Sample
 from tolsel_evo.lab.statistics import (
     ALPHA,
     Friedman,
-    Test,
+    TestResult,
     a12,
     friedman,
     holm,
@@ -21,10 +21,12 @@ from tolsel_evo.lab.statistics import (
 
 BETTER, WORSE, EQUAL = "better", "worse", "equal"
 UNCLEAR, TOO_FEW = "no clear difference", "too few seeds"
+SIGNS = {BETTER: "+", WORSE: "−"}
+"""How a table shows a verdict against the control. Any other is ≈."""
 
 
 @dataclass(frozen=True)
-class Duel:
+class PairwiseTest:
     """How `first` did against `second`. `a12` is the chance that a run of `first` is the better.
 
     Two deterministic solvers need no test, so they have no `p`.
@@ -49,12 +51,19 @@ class Ranking:
     left_out: list[str]
 
 
-def duels(results: ProblemResults, indicator: str = "hypervolume_ratio") -> list[Duel]:
-    """Every pair of solvers. Holm's correction covers the tests of this problem and indicator."""
+def pairwise_tests(
+    results: ProblemResults, indicator: str = "hypervolume_ratio", control: str | None = None
+) -> list[PairwiseTest]:
+    """Test every pair of solvers, or with a `control` every other solver against that one.
+
+    Holm's correction covers the tests that are returned.
+    """
     sign = 1 if indicator in MAXIMISED else -1
     samples = results.samples if len(results.reference) else {}
     scores = {label: [sign * v for v in each.values(indicator)] for label, each in samples.items()}
     pairs = list(itertools.combinations(samples, 2))
+    if control is not None:
+        pairs = [(label, control) for label in samples if label != control and control in samples]
     tests = {
         (a, b): _test(samples[a], samples[b], scores[a], scores[b])
         for a, b in pairs
@@ -73,12 +82,36 @@ def duels(results: ProblemResults, indicator: str = "hypervolume_ratio") -> list
         else:
             verdict = TOO_FEW if test.least_p * len(tests) >= ALPHA else UNCLEAR
         p = test.p if test else None
-        found.append(Duel(*pair, name, effect, p, adjusted.get(pair), verdict))
+        found.append(PairwiseTest(*pair, name, effect, p, adjusted.get(pair), verdict))
     return found
 
 
+def record_against(tests: Iterable[PairwiseTest], solver: str, other: str) -> tuple[int, int]:
+    """How many of the tests show `solver` better than `other`, and how many worse."""
+    wins = [
+        (test.verdict == BETTER) == (test.first == solver)
+        for test in tests
+        if {test.first, test.second} == {solver, other} and test.verdict in (BETTER, WORSE)
+    ]
+    return sum(wins), len(wins) - sum(wins)
+
+
+def beats(ranked: Ranking, tests: Iterable[PairwiseTest], solver: str, other: str) -> bool:
+    """Whether a test supports saying that `solver` beat `other` over the ranking's problems.
+
+    Either Friedman's and Nemenyi's tests tell their mean ranks apart, or the problems' own `tests`
+    show it better on more than half of them and worse on none.
+    """
+    friedman = ranked.friedman
+    ranks = dict(zip(ranked.solvers, friedman.mean_ranks, strict=True))
+    if friedman.significant and ranks[other] - ranks[solver] > friedman.critical_difference:
+        return True
+    won, lost = record_against(tests, solver, other)
+    return 2 * won > len(ranked.problems) and not lost
+
+
 def ranking(results: Sequence[ProblemResults]) -> Ranking | None:
-    """None without two solvers and a problem that they share.
+    """Rank the solvers over the problems. None without two solvers and a problem that they share.
 
     A solver that misses more than half of the problems is left out, so that it costs no others.
     """
@@ -94,7 +127,7 @@ def ranking(results: Sequence[ProblemResults]) -> Ranking | None:
     return Ranking([kept[at] for at in order], shared, test, [s for s in labels if s not in kept])
 
 
-def _test(a: Sample, b: Sample, first: list[float], second: list[float]) -> tuple[str, Test]:
+def _test(a: Sample, b: Sample, first: list[float], second: list[float]) -> tuple[str, TestResult]:
     """A deterministic solver's value is known, so the other's median is tested against it."""
     if a.solver.stochastic and b.solver.stochastic:
         return "rank-sum", rank_sum_test(first, second)

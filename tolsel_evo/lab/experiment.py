@@ -1,11 +1,12 @@
 """An experiment with its sweeps spelt out: all that a report needs to know, and no file's path."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from tolsel_evo.lab.naming import digest
+from tolsel_evo.lab.hashing import digest
 
 FigureFormat = Literal["svg", "pdf", "png"]
 
@@ -46,11 +47,23 @@ class ProblemEntry(_Stored):
     slices: tuple[Slice, ...] = ()
     published: tuple[PublishedPoint, ...] = ()
 
+    @property
+    def gap(self) -> str:
+        """The name of the stored gap of a reference that is not proven."""
+        return digest(self.key, "gap")
+
+    @property
+    def plan_count(self) -> float:
+        """Infinite where `plans` gives only a power of ten."""
+        digits = self.plans.replace(",", "")
+        return int(digits) if digits.isdigit() else math.inf
+
 
 class SolverEntry(_Stored):
     """One solver with one value for every option, and one budget.
 
     `seeds` is 1 for a deterministic solver. `refusals` holds its reasons by problem label.
+    For runs made in another tool, `imported` holds a hash of each, by problem label.
     """
 
     label: str
@@ -63,6 +76,7 @@ class SolverEntry(_Stored):
     evaluations: int | None
     seconds: float | None
     refusals: dict[str, str] = {}
+    imported: dict[str, list[str]] = {}
 
 
 class Run(NamedTuple):
@@ -72,7 +86,8 @@ class Run(NamedTuple):
 
     @property
     def name(self) -> str:
-        return digest(self.problem.key, self.solver.key, self.seed)
+        content = self.solver.imported.get(self.problem.label, [])[self.seed : self.seed + 1]
+        return digest(self.problem.key, self.solver.key, self.seed, *content)
 
     def __str__(self) -> str:
         return f"{self.solver.label} on {self.problem.label}, seed {self.seed}"
@@ -86,6 +101,7 @@ class Experiment(_Stored):
     figures: tuple[FigureFormat, ...] = ()
     problems: tuple[ProblemEntry, ...]
     solvers: tuple[SolverEntry, ...]
+    control: str | None = None
 
     def runs(self) -> Iterator[Run]:
         for problem in self.problems:
@@ -93,11 +109,13 @@ class Experiment(_Stored):
                 yield from runs_of(problem, solver)
 
     def names(self) -> set[str]:
-        """The name of every run and reference front."""
+        """The name of every run, reference front and gap."""
         references = {problem.reference for problem in self.problems if problem.reference}
-        return references | {run.name for run in self.runs()}
+        gaps = {problem.gap for problem in self.problems}
+        return references | gaps | {run.name for run in self.runs()}
 
 
 def runs_of(problem: ProblemEntry, solver: SolverEntry) -> list[Run]:
+    count = len(solver.imported.get(problem.label, ())) if solver.imported else solver.seeds
     refused = problem.label in solver.refusals
-    return [] if refused else [Run(problem, solver, seed) for seed in range(solver.seeds)]
+    return [] if refused else [Run(problem, solver, seed) for seed in range(count)]

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tolsel_evo.lab.schema import Faults
+from tolsel_evo.lab.schema import ConfigErrors
 
 
-def distinct_labels(choices: Sequence[Sequence[str]], kind: str, faults: Faults) -> list[str]:
+def distinct_labels(choices: Sequence[Sequence[str]], kind: str, faults: ConfigErrors) -> list[str]:
     """For each entry, the first of its `choices` that no other entry needs."""
     labels = [each[0] for each in choices]
     for level in range(1, max(map(len, choices), default=0)):
@@ -22,5 +22,5 @@ def distinct_labels(choices: Sequence[Sequence[str]], kind: str, faults: Faults)
 
 
 def option_text(value: object) -> str:
-    """A value as `--set` takes it."""
+    """An option's value as a config writes it."""
     return str(value).lower() if isinstance(value, bool) else str(value)

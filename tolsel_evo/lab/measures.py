@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tolsel_evo.lab.experiment import Experiment, ProblemEntry, Run, SolverEntry, runs_of
+from tolsel_evo.lab.hashing import digest
 from tolsel_evo.lab.indicators import INDICATORS, Reference
-from tolsel_evo.lab.naming import digest
-from tolsel_evo.lab.pool import Lost, Workers
-from tolsel_evo.lab.record import Facts, Record
+from tolsel_evo.lab.pool import WorkerFailure, Workers
+from tolsel_evo.lab.record import Metadata, Record
 from tolsel_evo.lab.statistics import Quartiles, quartiles
 from tolsel_evo.lab.store import Store
 from tolsel_evo.model.front import nondominated
@@ -18,14 +18,18 @@ from tolsel_evo.model.numbers import Floats
 
 EXACT, BEST_KNOWN = "exact", "best of all runs"
 
-_REVISION = 1
+_REVISION = 2
 """Raise it when an indicator changes, so that cached values are worked out again."""
 
 _PAIRS_WORTH_SHARING = 10**8
+_BEATS_THE_PROOF = (
+    "its front beats the proven one, so its totals or the proof are wrong; "
+    "check that each criterion always gives a plan the same value"
+)
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredRun:
     """A run that ended. `curve`: evaluations, seconds and hypervolume ratio at each checkpoint."""
 
     seed: int
@@ -35,7 +39,7 @@ class Measured:
 
     def value(self, name: str) -> float:
         """An indicator, `evaluations`, `seconds` or `points`."""
-        return self.indicators[name] if name in INDICATORS else getattr(self.record.facts, name)
+        return self.indicators[name] if name in INDICATORS else getattr(self.record.metadata, name)
 
     def points(self) -> Floats:
         return self.record.arrays("points")[0]
@@ -46,7 +50,7 @@ class Sample:
     """The runs that one solver finished on one problem: one or more."""
 
     solver: SolverEntry
-    runs: list[Measured]
+    runs: list[MeasuredRun]
 
     def values(self, name: str) -> list[float]:
         return [run.value(name) for run in self.runs]
@@ -58,7 +62,7 @@ class Sample:
         return self.quartiles(name).median
 
     @property
-    def median_run(self) -> Measured:
+    def median_run(self) -> MeasuredRun:
         """By hypervolume ratio; of two in the middle, the worse."""
         ordered = sorted(self.runs, key=lambda run: run.value("hypervolume_ratio"))
         return ordered[(len(ordered) - 1) // 2]
@@ -74,7 +78,12 @@ class Sample:
 
     @property
     def truncated(self) -> int:
-        return sum(run.record.facts.truncated for run in self.runs)
+        return sum(run.record.metadata.truncated for run in self.runs)
+
+    @property
+    def flagged(self) -> list[MeasuredRun]:
+        """The runs whose audit found a discrepancy."""
+        return [run for run in self.runs if run.record.metadata.discrepancies]
 
 
 class Unfinished(NamedTuple):
@@ -91,6 +100,7 @@ class ProblemResults:
     """reference: (count, objectives). `why_inexact` is empty if it is the exact front.
 
     `samples` go by solver label. `stamp` changes whenever a run or the reference does.
+    `gap` is a proven bound on how far an inexact reference is from the true front, if one is known.
     """
 
     problem: ProblemEntry
@@ -99,6 +109,7 @@ class ProblemResults:
     samples: dict[str, Sample]
     unfinished: list[Unfinished]
     stamp: str
+    gap: float | None = None
 
     @property
     def exact(self) -> bool:
@@ -107,6 +118,16 @@ class ProblemResults:
     @property
     def reference_kind(self) -> str:
         return EXACT if self.exact else BEST_KNOWN
+
+    @property
+    def enumerable(self) -> bool:
+        """Whether a stochastic solver could score every plan within its budget."""
+        budgets = (
+            sample.median("evaluations") if sample.solver.seconds else sample.solver.evaluations
+            for sample in self.samples.values()
+            if sample.solver.stochastic
+        )
+        return any((each or 0) >= self.problem.plan_count for each in budgets)
 
 
 def measure(
@@ -133,7 +154,7 @@ def _measure_problem(
 ) -> ProblemResults:
     runs = [run for solver in experiment.solvers for run in runs_of(problem, solver)]
     found = [(run, records.get(run.name)) for run in runs]
-    done = [(run, record) for run, record in found if record and record.facts.status == "done"]
+    done = [(run, record) for run, record in found if record and record.metadata.status == "done"]
     attempt = records.get(problem.reference or "")
     basis, why_inexact = _basis(problem, attempt, done)
     stamp = digest(_REVISION, problem.ranges, [record.checksum for record in basis])
@@ -152,26 +173,39 @@ def _measure_problem(
         store.cache(problem.key, {"stamp": stamp, "points": joined, "values": values})
 
     samples: dict[str, Sample] = {}
+    outcomes = {run.name: record.metadata for run, record in found if record}
     for run, record in done:
+        indicators, curve, beats_reference = values[record.checksum]
+        if beats_reference and not why_inexact:
+            outcomes[run.name] = Metadata("failed", _BEATS_THE_PROOF)
+            continue
         sample = samples.setdefault(run.solver.label, Sample(run.solver, []))
-        sample.runs.append(Measured(run.seed, record, *values[record.checksum]))
-    unfinished = _unfinished(experiment, problem, found, attempt)
+        sample.runs.append(MeasuredRun(run.seed, record, indicators, curve))
+    unfinished = _unfinished(experiment, problem, runs, outcomes, attempt)
+    bound = records.get(problem.gap)
+    gap = bound.metadata.gap if bound and bounds_these(bound, points) else None
     stamp = digest(stamp, [(run.solver.label, record.checksum) for run, record in done])
-    return ProblemResults(problem, points, why_inexact, samples, unfinished, stamp)
+    gap = gap if why_inexact else 0.0
+    return ProblemResults(problem, points, why_inexact, samples, unfinished, stamp, gap)
+
+
+def bounds_these(record: Record, points: Floats) -> bool:
+    """Whether a stored gap was worked out for this reference front."""
+    return record.metadata.status == "done" and np.array_equal(record.arrays("points")[0], points)
 
 
 def _basis(
     problem: ProblemEntry, attempt: Record | None, done: list[tuple[Run, Record]]
 ) -> tuple[list[Record], str]:
     """The records whose best points make the reference, and why that is not proven, if not."""
-    if attempt and attempt.facts.exact:
+    if attempt and attempt.metadata.exact:
         return [attempt], ""
     for run, record in done:
         # A user's own solver is compared with the reference; it doesn't get to prove it.
-        if record.facts.exact and ":" not in run.solver.name:
+        if record.metadata.exact and ":" not in run.solver.name:
             return [record], ""
     if attempt:
-        reason = attempt.facts.reason
+        reason = attempt.metadata.reason
     else:
         reason = "it has not been worked out yet" if problem.reference else "none was asked for"
     return [record for _, record in done], reason
@@ -191,15 +225,18 @@ def _all_values(
 ) -> dict[str, Any]:
     """By checksum."""
     jobs = {record.checksum: (record, reference) for record in records}
-    pairs = len(reference.points) * sum(record.facts.points for record in records)
+    pairs = len(reference.points) * sum(record.metadata.points for record in records)
     shared = dict(workers.map(_values, jobs)) if workers and pairs > _PAIRS_WORTH_SHARING else {}
-    found = {name: each for name, each in shared.items() if not isinstance(each, Lost)}
+    found = {name: each for name, each in shared.items() if not isinstance(each, WorkerFailure)}
     return {name: found.get(name) or _values(job) for name, job in jobs.items()}
 
 
 def _values(job: tuple[Record, Reference]) -> list[Any]:
+    """A run's indicators, its curve, and whether it has a point beyond the reference."""
     record, reference = job
     points, checkpoints, trace = record.arrays("points", "checkpoints", "trace")
+    joined: Any = np.concatenate([reference.points, points + 1e-9 * np.abs(points)])
+    beyond = bool((nondominated(joined) >= len(reference.points)).any())
     if not len(reference.points):
         points = trace = points[:0]
     indicators = {name: getattr(reference, name)(points) for name in INDICATORS}
@@ -208,27 +245,31 @@ def _values(job: tuple[Record, Reference]) -> list[Any]:
         if end > reached:
             ratio, reached = reference.hypervolume_ratio(trace[: int(end)]), end
         curve.append([evaluations, seconds, ratio])
-    facts = record.facts
-    return [indicators, [*curve, [facts.evaluations, facts.seconds, indicators[INDICATORS[0]]]]]
+    metadata = record.metadata
+    curve.append([metadata.evaluations, metadata.seconds, indicators[INDICATORS[0]]])
+    return [indicators, curve, beyond]
 
 
 def _unfinished(
     experiment: Experiment,
     problem: ProblemEntry,
-    found: list[tuple[Run, Record | None]],
+    runs: list[Run],
+    outcomes: Mapping[str, Metadata],
     attempt: Record | None,
 ) -> list[Unfinished]:
     seeds: dict[tuple[str, str, str], list[int]] = {}
-    if attempt and attempt.facts.status == "failed":
-        seeds["the reference front", "failed", attempt.facts.reason] = []
+    if attempt and attempt.metadata.status == "failed":
+        seeds["the reference front", "failed", attempt.metadata.reason] = []
     for solver in experiment.solvers:
         if reason := solver.refusals.get(problem.label):
             seeds[solver.label, "skipped", reason] = []
-    for run, record in found:
-        facts: Facts | None = record.facts if record else None
-        if facts is None:
+    for run in runs:
+        metadata = outcomes.get(run.name)
+        if metadata is None:
             key = (run.solver.label, "not run", "the command was stopped before them")
             seeds.setdefault(key, []).append(run.seed)
-        elif facts.status != "done":
-            seeds.setdefault((run.solver.label, facts.status, facts.reason), []).append(run.seed)
+        elif metadata.status != "done":
+            seeds.setdefault((run.solver.label, metadata.status, metadata.reason), []).append(
+                run.seed
+            )
     return [Unfinished(label, status, each, why) for (label, status, why), each in seeds.items()]

@@ -1,22 +1,28 @@
 """Worker processes on this machine.
 
 Each has its own pipe and one job at a time, so one that dies takes only that job with it. The
-pools of the standard library lose every job in hand, and outlive a parent that is killed.
+pools of the standard library lose every job in hand, can't stop a job that hangs, and outlive a
+parent that is killed.
 """
 
 import ctypes
+import math
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
+import time
+import types
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
-from typing import Any, Protocol, Self, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from tolsel_evo.model.errors import InputError
+from tolsel_evo.model.settings import setting
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -30,20 +36,55 @@ _THREAD_COUNTS = (
 )
 _MOST_ON_WINDOWS = 60
 _PR_SET_PDEATHSIG = 1
+_LONGEST_WAIT = 3600.0
 
 
 @dataclass(frozen=True)
-class Lost:
-    """Stands for the outcome of a job whose worker died."""
+class WorkerFailure:
+    """Stands for the outcome of a job whose worker died or was stopped."""
 
     reason: str
+
+
+class _Deadline(NamedTuple):
+    seconds: float
+    reason: str
+
+
+_to_parent: list[Connection] = []
+_starting = threading.Lock()
+
+
+def set_deadline(seconds: float, reason: str) -> None:
+    """From inside a job: have the pool stop it, for `reason`, unless it ends within `seconds`.
+
+    A later call replaces the deadline. Outside a worker nothing happens.
+    """
+    for pipe in _to_parent:
+        pipe.send((_Deadline(seconds, reason), None))
 
 
 class Workers(Protocol):
     def map(
         self, function: Callable[[Job], Outcome], jobs: Mapping[str, Job]
-    ) -> Iterator[tuple[str, Outcome | Lost]]:
+    ) -> Iterator[tuple[str, Outcome | WorkerFailure]]:
         """Each job's name and outcome, as they end."""
+
+
+def packed(function: Callable[[Job], Outcome], job: Job) -> bytes:
+    """A call as bytes for `call_packed`. Classes and functions from a notebook go by value."""
+    import cloudpickle
+
+    return cloudpickle.dumps((function, job))
+
+
+def call_packed(call: bytes) -> Any:
+    """Make a call that `packed` in a process of ours has sent."""
+    try:
+        function, job = pickle.loads(call)
+    except Exception as error:
+        return WorkerFailure(f"its worker can't load its code ({type(error).__name__}: {error})")
+    return function(job)
 
 
 def usable_cores() -> int:
@@ -54,8 +95,8 @@ class Pool:
     """Starts workers as they are needed, by spawn on every system, and ends them on leaving."""
 
     def __init__(self, size: int | None = None) -> None:
-        if size is not None and size < 1:
-            raise InputError(f"--workers is {size}", "enter a whole number of 1 or more")
+        if size is not None and (not isinstance(size, int) or size < 1):
+            raise InputError(f"{setting('workers', size)} won't do", "enter 1 or more")
         self.size = size or usable_cores()
         if sys.platform == "win32":
             self.size = min(self.size, _MOST_ON_WINDOWS)  # it can wait on no more pipes
@@ -70,19 +111,40 @@ class Pool:
 
     def map(
         self, function: Callable[[Job], Outcome], jobs: Mapping[str, Job]
-    ) -> Iterator[tuple[str, Outcome | Lost]]:
+    ) -> Iterator[tuple[str, Outcome | WorkerFailure]]:
         """Each job's name and outcome, as they end. What `function` raises is raised here."""
         waiting = list(jobs)[::-1]
         busy: dict[Any, str] = {}
-        ended: list[tuple[str, Outcome | Lost]] = []
+        deadlines: dict[Any, _Deadline] = {}
+        ended: list[tuple[str, Outcome | WorkerFailure]] = []
         while waiting or busy or ended:
             for pipe in self._idle(busy, len(waiting)):
                 busy[pipe] = waiting.pop()
+                call = packed(function, jobs[busy[pipe]])
                 with suppress(OSError):  # a dead worker shows when its pipe is read
-                    pipe.send((function, jobs[busy[pipe]]))
+                    pipe.send_bytes(call)
             # Only now, so that the workers aren't idle while the caller stores what they sent.
             yield from ended
-            ended = [(busy.pop(pipe), self._receive(pipe)) for pipe in wait(busy)] if busy else []
+            outcomes = self._wait(list(busy), deadlines) if busy else {}
+            ended = [(busy.pop(pipe), outcome) for pipe, outcome in outcomes.items()]
+
+    def _wait(self, busy: list[Any], deadlines: dict[Any, _Deadline]) -> dict[Any, Any]:
+        """The outcomes of jobs that end or are overdue. `deadlines` are on the monotonic clock."""
+        first = min((each.seconds for each in deadlines.values()), default=math.inf)
+        ready = wait(busy, max(0, min(first - time.monotonic(), _LONGEST_WAIT)))
+        outcomes = {}
+        for pipe in busy:
+            if pipe in ready:
+                message = self._receive(pipe)
+                if isinstance(message, _Deadline):
+                    deadlines[pipe] = message._replace(seconds=time.monotonic() + message.seconds)
+                else:
+                    outcomes[pipe] = message
+                    deadlines.pop(pipe, None)
+            elif pipe in deadlines and deadlines[pipe].seconds <= time.monotonic():
+                self._end(pipe)
+                outcomes[pipe] = WorkerFailure(deadlines.pop(pipe).reason)
+        return outcomes
 
     def _idle(self, busy: Mapping[Any, str], wanted: int) -> list[Any]:
         for pipe, process in list(self._processes.items()):
@@ -96,7 +158,7 @@ class Pool:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs,), name="tolsel worker")
-        with _inheritance():
+        with _starting, _inheritance():
             process.start()
             self._processes[ours] = process
         theirs.close()
@@ -108,7 +170,7 @@ class Pool:
             self._processes[pipe].join(1)
             status = self._end(pipe)
             how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-            return Lost(f"its worker {how}")
+            return WorkerFailure(f"its worker {how}")
         if error is not None:
             raise error
         return outcome
@@ -123,7 +185,11 @@ class Pool:
 
 @contextmanager
 def _inheritance() -> Iterator[None]:
-    """What a worker must have before its first import: one BLAS thread, and no Ctrl-C."""
+    """What a worker must have before its first import: one BLAS thread, and no Ctrl-C.
+
+    It doesn't get the main module either, so a user's script needs no `__name__` guard.
+    """
+    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
     before = {name: os.environ.get(name) for name in _THREAD_COUNTS}
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     in_main = threading.current_thread() is threading.main_thread()
@@ -131,6 +197,7 @@ def _inheritance() -> Iterator[None]:
     try:
         yield
     finally:
+        sys.modules["__main__"] = main
         if handler is not None:
             signal.signal(signal.SIGINT, handler)
         for name, value in before.items():
@@ -145,11 +212,12 @@ def _serve(pipe: Connection) -> None:
     os.dup2(2, 1)  # what a solver prints is no part of the results
     sys.stdout = sys.stderr
     _end_with_parent()
+    _to_parent.append(pipe)
     with suppress(EOFError, OSError):
         while True:
-            function, job = pipe.recv()
+            call = pipe.recv_bytes()
             try:
-                answer: tuple[object, Exception | None] = (function(job), None)
+                answer: tuple[object, Exception | None] = (call_packed(call), None)
             except Exception as error:
                 answer = (None, error)
             pipe.send(answer)

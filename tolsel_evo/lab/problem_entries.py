@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from tolsel_evo.lab.experiment import ProblemEntry, PublishedPoint, Slice
+from tolsel_evo.lab.hashing import digest, problem_key
 from tolsel_evo.lab.indicators import objective_ranges
 from tolsel_evo.lab.labels import distinct_labels
-from tolsel_evo.lab.naming import digest, problem_key
-from tolsel_evo.lab.schema import Faults, GenerateKeys, ProblemKeys, ReferenceKeys, SliceKeys
-from tolsel_evo.model.errors import InputError
+from tolsel_evo.lab.schema import ConfigErrors, GenerateKeys, ProblemKeys, ReferenceKeys, SliceKeys
+from tolsel_evo.lab.sources import UserCode, code_named, code_of, forget_if_edited, function_named
+from tolsel_evo.model.errors import InputError, located
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.builtin import BUILTIN_NAMES, model_named
@@ -32,11 +33,12 @@ class Loaded:
     labels: list[str]
     inputs: tuple[Path, ...] = ()
     extras: dict[str, Any] = field(default_factory=dict)
+    code: tuple[UserCode, ...] = ()
 
 
 def problem_entry(loaded: Loaded, label: str, reference: ReferenceKeys) -> ProblemEntry:
     problem = loaded.problem
-    key = problem_key(problem)
+    key = problem_key(problem, loaded.code)
     # The limits are part of the name, so that an attempt that failed is made again with new ones.
     attempt = digest(key, solver_class("auto").revision, reference.seconds, reference.memory)
     return ProblemEntry(
@@ -54,9 +56,11 @@ def problem_entry(loaded: Loaded, label: str, reference: ReferenceKeys) -> Probl
 
 
 def loaded_problems(
-    blocks: Mapping[str, ProblemKeys], folder: Path, faults: Faults
+    blocks: Mapping[str, ProblemKeys], shared: Mapping[str, Any], folder: Path, faults: ConfigErrors
 ) -> dict[str, Loaded]:
-    """The problems by label. `blocks` go by place, and paths start at `folder`."""
+    """The problems by label. `blocks` go by place, `shared` criteria are for all of them, and
+    paths start at `folder`.
+    """
     found: list[Loaded] = []
     for place, keys in blocks.items():
         if (keys.source is None) == (keys.generate is None):
@@ -67,12 +71,46 @@ def loaded_problems(
         stacks: list[Any] = keys.stack or [None]
         for model, stack, origin in itertools.product(models, stacks, origins):
             with faults.caught(place):
+                functions, code = _criteria({**shared, **keys.criteria})
+                if isinstance(origin, Problem):
+                    found.append(_given(keys, origin))
+                    continue
                 if isinstance(origin, str):
-                    found.append(_read(keys, origin, folder, model, stack))
+                    loaded = _read(keys, origin, folder, model, stack, functions)
                 else:
-                    found.append(_generated(keys, origin, model, stack))
+                    loaded = _generated(keys, origin, model, stack, functions)
+                found.append(replace(loaded, code=code))
     labels = distinct_labels([each.labels for each in found], "problem", faults)
     return dict(zip(labels, found, strict=True))
+
+
+def as_loaded(problem: Problem, label: str) -> Loaded:
+    """A problem that was built in Python."""
+    functions = (getattr(each, "function", each) for each in problem.assembly.criteria.values())
+    return Loaded(problem, [label], code=tuple(map(code_of, functions)))
+
+
+def _given(keys: ProblemKeys, problem: Problem) -> Loaded:
+    if wrong := sorted(keys.model_fields_set - {"source", "label", "series"}):
+        raise InputError(f"{wrong[0]} doesn't go with a Problem", "pass it to load")
+    words = [keys.label, problem.name] if len(keys.source or ()) > 1 else [keys.label]
+    label = " ".join(filter(None, words)) or problem.name or "problem"
+    return replace(as_loaded(problem, label), extras={"series": keys.series})
+
+
+def _criteria(given: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[UserCode, ...]]:
+    """A user's functions by criterion, and the code behind them."""
+    functions, code = {}, []
+    for name, each in given.items():
+        with located(f"criterion {name}"):
+            if isinstance(each, str):
+                forget_if_edited(each)
+                functions[name] = function_named(each)
+            else:
+                functions[name] = each
+            by_name = isinstance(each, str) and not each.startswith("__main__:")
+            code.append(code_named(each) if by_name else code_of(functions[name]))
+    return functions, tuple(code)
 
 
 def _recipes(keys: GenerateKeys | None) -> Iterator[tuple[str, int, int]]:
@@ -81,12 +119,18 @@ def _recipes(keys: GenerateKeys | None) -> Iterator[tuple[str, int, int]]:
 
 
 def _read(
-    keys: ProblemKeys, source: str, folder: Path, model: str | None, stack: str | None
+    keys: ProblemKeys,
+    source: str,
+    folder: Path,
+    model: str | None,
+    stack: str | None,
+    functions: dict[str, Any],
 ) -> Loaded:
     where = source if source in BUILTIN_NAMES else folder / source
     if isinstance(where, Path) and not where.suffix and not where.exists():
         where = source  # so that a misspelt built-in name gets its suggestion
     choices = keys.model_dump(include=_READING - {"steps"}, exclude_none=True)
+    choices["criteria"] = functions
     definition = load_definition(
         where, minimize=keys.minimize, limits=keys.limits, model=model, stack=stack, **choices
     )
@@ -107,7 +151,11 @@ def _read(
 
 
 def _generated(
-    keys: ProblemKeys, recipe: tuple[str, int, int], model: str | None, stack: str | None
+    keys: ProblemKeys,
+    recipe: tuple[str, int, int],
+    model: str | None,
+    stack: str | None,
+    functions: dict[str, Any],
 ) -> Loaded:
     from tolsel_evo.problems.generator import generate
 
@@ -120,6 +168,8 @@ def _generated(
     if stack:
         stacks = tuple(replace(each, model=stack) for each in problem.assembly.stacks)
         problem = replace(problem, assembly=replace(problem.assembly, stacks=stacks))
+    if functions:
+        problem = replace(problem, assembly=replace(problem.assembly, criteria=functions))
     problem = _asking(problem, keys.minimize, keys.limits, model)
     views = [
         _slice(view, _asking(problem, view.minimize, view.limits, view.model), problem)

@@ -1,13 +1,13 @@
 """One run as it is stored: a NumPy .npz archive, without pickle.
 
-The member `run.json` holds the facts, and the archive's comment is a SHA-256 of all before it.
+The member `run.json` holds the metadata, and the archive's comment is a SHA-256 of all before it.
 """
 
 import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -19,23 +19,31 @@ from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.result import Result
 
 FORMAT = 1
-_FACTS = "run.json"
+_METADATA = "run.json"
 _CHECKSUM_LENGTH = 64
 
 
 @dataclass(frozen=True)
-class Facts:
-    """How a run ended. It is `skipped` if the solver found the problem too large."""
+class Metadata:
+    """How a run ended. It is `skipped` if the solver found the problem too large.
+
+    `audited` says that its plans were scored again, and `discrepancies` what that found.
+    `evaluations` and `seconds` are NaN for an imported run that doesn't state them.
+    `gap` is a proven bound on how far its front is from the true one.
+    """
 
     status: Literal["done", "skipped", "failed"]
     reason: str = ""
     exact: bool = False
     truncated: bool = False
-    evaluations: int = 0
+    evaluations: float = 0
     seconds: float = 0.0
     points: int = 0
     notes: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
+    audited: bool = False
+    discrepancies: list[str] = field(default_factory=list)
+    gap: float | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ class Record:
     checkpoints: (count, 3): evaluations, seconds, and how many rows of `trace` were found by then.
     """
 
-    facts: Facts
+    metadata: Metadata
     checksum: str
     source: Path | bytes
 
@@ -56,8 +64,8 @@ class Record:
             return [archive[name] for name in names]
 
 
-def encode(facts: Facts, arrays: Mapping[str, NDArray[Any]] | None = None) -> bytes:
-    members = {_FACTS: json.dumps({"format": FORMAT, **asdict(facts)}).encode()}
+def encode(metadata: Metadata, arrays: Mapping[str, NDArray[Any]] | None = None) -> bytes:
+    members = {_METADATA: json.dumps({"format": FORMAT, **asdict(metadata)}).encode()}
     for name, array in (arrays or {}).items():
         # Column by column, since neighbours on a front share most of their processes.
         np.save(saved := io.BytesIO(), np.asfortranarray(array), allow_pickle=False)
@@ -70,9 +78,16 @@ def encode(facts: Facts, arrays: Mapping[str, NDArray[Any]] | None = None) -> by
     return body + hashlib.sha256(body).hexdigest().encode()
 
 
-def encode_result(result: Result, versions: dict[str, str], *, points_only: bool = False) -> bytes:
+def encode_result(
+    result: Result,
+    versions: dict[str, str],
+    discrepancies: Sequence[str] | None = None,
+    *,
+    points_only: bool = False,
+) -> bytes:
+    """A finished run as the bytes of its file. `discrepancies` are those of its audit, if any."""
     front, trace = result.front, result.trace
-    facts = Facts(
+    metadata = Metadata(
         "done",
         exact=bool(result.exact),
         truncated=bool(result.truncated),
@@ -81,9 +96,11 @@ def encode_result(result: Result, versions: dict[str, str], *, points_only: bool
         points=len(front),
         notes=[str(note) for note in result.notes],
         versions=versions,
+        audited=discrepancies is not None,
+        discrepancies=list(discrepancies or ()),
     )
     if points_only:
-        return encode(facts, {"points": front.points})
+        return encode(metadata, {"points": front.points})
     ends = np.cumsum([len(each.points) for each in trace])
     moments = [(each.evaluations, each.seconds, end) for each, end in zip(trace, ends, strict=True)]
     arrays = {
@@ -92,7 +109,7 @@ def encode_result(result: Result, versions: dict[str, str], *, points_only: bool
         "checkpoints": np.array(moments, dtype=np.float64).reshape(-1, 3),
         "trace": np.concatenate([front.points[:0], *(each.points for each in trace)]),
     }
-    return encode(facts, arrays)
+    return encode(metadata, arrays)
 
 
 def decode(data: bytes, path: Path | None = None) -> Record | None:
@@ -101,9 +118,9 @@ def decode(data: bytes, path: Path | None = None) -> Record | None:
     if data[-_CHECKSUM_LENGTH:] != checksum.encode():
         return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        facts = json.loads(archive.read(_FACTS))
-    check_format(facts.pop("format"), path or "a worker's result")
-    return Record(Facts(**facts), checksum, path or data)
+        metadata = json.loads(archive.read(_METADATA))
+    check_format(metadata.pop("format"), path or "a worker's result")
+    return Record(Metadata(**metadata), checksum, path or data)
 
 
 def check_format(version: object, place: object) -> None:

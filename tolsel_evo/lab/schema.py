@@ -1,20 +1,30 @@
 """The keys of an experiment file, and plain words for what is wrong with them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Annotated, Any, TypeVar
+from os import PathLike, fspath
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
 
 from tolsel_evo.files.toml_files import value_fault
 from tolsel_evo.lab.experiment import FigureFormat
 from tolsel_evo.model.errors import InputError, TolselError, unknown
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.solvers.base import Solver
 
 DEFAULT_SEEDS = 10
 REFERENCE_SECONDS = 300.0
+GAP_SECONDS = 5.0
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, float | np.number) and float(value).is_integer()
+
 
 Item = TypeVar("Item")
-_listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_listed = BeforeValidator(lambda v: list(v) if isinstance(v, list | tuple | range) else [v])
 Sweep = Annotated[list[Item], _listed, Field(min_length=1)]
 """One value, or a list of values to try."""
 
@@ -22,7 +32,7 @@ Name = Annotated[str, Field(min_length=1)]
 Count = Annotated[
     int,
     # TOML reads 2e4 as a float.
-    BeforeValidator(lambda v: int(v) if isinstance(v, float) and v.is_integer() else v),
+    BeforeValidator(lambda v: int(v) if _is_whole(v) else v),
     Field(ge=1),
 ]
 Seeds = Annotated[Count, Field(le=100_000)]
@@ -32,6 +42,15 @@ Names = Annotated[
     BeforeValidator(lambda v: [n.strip() for n in v.split(",")] if isinstance(v, str) else v),
 ]
 ModelName = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int) else v)]
+FileName = Annotated[Name, BeforeValidator(lambda v: fspath(v) if isinstance(v, PathLike) else v)]
+
+
+def _or_object(kind: Any) -> WrapValidator:
+    """A config that is a dict may hold the thing itself in place of its name."""
+    return WrapValidator(lambda value, check: value if isinstance(value, kind) else check(value))
+
+
+Criteria = dict[Name, Annotated[Name, _or_object(Callable)]]
 
 
 class Keys(BaseModel):
@@ -48,15 +67,20 @@ class TopKeys(BudgetKeys):
     about: str = ""
     seeds: Seeds = DEFAULT_SEEDS
     figures: Annotated[list[FigureFormat], _listed] = ["svg", "pdf"]
+    control: Name | None = None
+    patience: Positive | None = None
+    criteria: Criteria = {}
     reference: Any = None
     problem: Any = None
     solver: Any = None
+    imported: Any = None
 
 
 class ReferenceKeys(Keys):
     exact: bool = True
     seconds: Positive = REFERENCE_SECONDS
     memory: Positive | None = None
+    gap_seconds: Annotated[float, Field(ge=0, allow_inf_nan=False)] = GAP_SECONDS
 
 
 class SolverKeys(BudgetKeys):
@@ -64,9 +88,19 @@ class SolverKeys(BudgetKeys):
 
     model_config = ConfigDict(extra="allow")
 
-    name: Name
+    name: Annotated[Name, _or_object(Solver | type)]
     label: Name | None = None
     seeds: Seeds | None = None
+
+
+class ImportedKeys(Keys):
+    label: Name
+    problem: Name | None = None
+    files: Sweep[FileName]
+    first: Literal[0, 1] | None = None
+    stochastic: bool = True
+    evaluations: Count | None = None
+    seconds: Positive | None = None
 
 
 class GenerateKeys(Keys):
@@ -84,7 +118,7 @@ class SliceKeys(Keys):
 
 
 class ProblemKeys(Keys):
-    source: Sweep[Name] | None = None
+    source: Sweep[Annotated[FileName, _or_object(Problem)]] | None = None
     generate: GenerateKeys | None = None
     label: Name | None = None
     model: Sweep[ModelName] | None = None
@@ -93,6 +127,7 @@ class ProblemKeys(Keys):
     limits: dict[str, Any] | None = None
     fix: dict[str, str] | None = None
     without: Annotated[list[str], _listed] | None = None
+    criteria: Criteria = {}
     steps: Count | None = None
     sheet: str | None = None
     columns: dict[str, str] | None = None
@@ -110,7 +145,7 @@ _NESTED: dict[object, type[Keys]] = {"generate": GenerateKeys, "slices": SliceKe
 Kind = TypeVar("Kind", bound=Keys)
 
 
-class Faults:
+class ConfigErrors:
     """Collects what is wrong with a config, so that all of it is told in one go."""
 
     def __init__(self) -> None:
@@ -142,7 +177,7 @@ class Faults:
         except ValidationError:
             return None
 
-    def settle(self, place: object) -> None:
+    def raise_if_any(self, place: object) -> None:
         """Raise an error that names every fault, if there are any."""
         found = list(self._found)
         if len(found) == 1:

@@ -1,24 +1,79 @@
-"""The source code behind a user's solver: part of each run's name, and what a cluster is sent."""
+"""A user's solvers and criteria: the source that names their runs, and that a cluster is sent."""
 
 import ast
 import hashlib
 import importlib
 import importlib.util
 import sys
-import tempfile
-import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from tolsel_evo.lab.naming import digest
+from tolsel_evo.lab.hashing import digest
+from tolsel_evo.model.errors import InputError
 
 Sources = Mapping[str, bytes]
 """Files by their path from the folder that they are imported from."""
 
-_installing = threading.Lock()
-_installed: dict[str, str] = {}
-_folders: list[tempfile.TemporaryDirectory[str]] = []
+_imported_as: dict[str, str] = {}
+"""The fingerprint that each module had when it was last asked for."""
+
+
+class UserCode(NamedTuple):
+    """Where a solver or criterion comes from, and a hash that changes when its code does.
+
+    `name` is `module:attribute`. If `by_name` is false, the object itself was passed in Python.
+    """
+
+    name: str
+    fingerprint: str
+    by_name: bool = True
+
+
+def code_named(name: str) -> UserCode:
+    """The code of `module:attribute`, whose module is imported."""
+    _imported_as[name.partition(":")[0]] = found = fingerprint(sources_of(name))
+    return UserCode(name, found)
+
+
+def code_of(given: Any) -> UserCode:
+    """The code of an object: its module's source, and all that is sent to a worker with it."""
+    import cloudpickle
+
+    defined = given if hasattr(given, "__qualname__") else getattr(given, "func", type(given))
+    name = f"{defined.__module__}:{getattr(defined, '__qualname__', '')}"
+    try:
+        sent = hashlib.sha256(cloudpickle.dumps(given)).hexdigest()
+    except Exception as error:
+        raise InputError(
+            f"{name} can't be sent to a worker ({type(error).__name__}: {error})",
+            "open files, locks and connections where they are used, and don't keep them",
+        ) from error
+    return UserCode(name, digest(fingerprint(sources_of(name)), sent), by_name=False)
+
+
+def function_named(name: str) -> Any:
+    """Import `module:function`, from beside the config, the working folder or a library."""
+    module, _, attribute = name.partition(":")
+    if not module or not attribute:
+        raise InputError(f'"{name}" names no function', 'write it as "my_module:my_function"')
+    search_in(Path.cwd())
+    try:
+        return getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(
+            f'"{name}" can\'t be loaded ({type(error).__name__}: {error})',
+            "check the names, and that the module is beside the config or installed",
+        ) from error
+
+
+def forget_if_edited(name: str) -> None:
+    """Have the next import read a module again if its source has changed, as in a notebook."""
+    module, sources = name.partition(":")[0], loose_sources(name)
+    if sources and _imported_as.get(module) not in (None, fingerprint(sources)):
+        for path in sources:
+            sys.modules.pop(path[:-3].removesuffix("/__init__").replace("/", "."), None)
 
 
 def search_in(folder: Path) -> None:
@@ -28,13 +83,13 @@ def search_in(folder: Path) -> None:
     importlib.invalidate_caches()
 
 
-def sources_of(solver: str) -> Sources:
-    """The module of a loaded `module:Class`, and all that it imports from its own folder.
+def sources_of(code: str) -> Sources:
+    """The module of a loaded `module:attribute`, and all that it imports from its own folder.
 
     In an installed library, "its own folder" is its own package. A built-in solver has none.
     """
-    module = solver.partition(":")[0]
-    root = _root(module) if ":" in solver else None
+    module = code.partition(":")[0]
+    root = _root(module) if ":" in code else None
     if root is None:
         return {}
     only = module.partition(".")[0] if _is_library(root) else None
@@ -60,41 +115,29 @@ def fingerprint(sources: Sources) -> str:
     return digest({path: hashlib.sha256(code).hexdigest() for path, code in sources.items()})
 
 
-def loose_sources(solver: str) -> Sources:
-    """The sources of a solver that isn't installed, which another machine therefore lacks."""
-    root = _root(solver.partition(":")[0]) if ":" in solver else None
-    return {} if root is None or _is_library(root) else sources_of(solver)
+def loose_sources(code: str) -> Sources:
+    """The sources of code that isn't installed, which another machine therefore lacks."""
+    root = _root(code.partition(":")[0]) if ":" in code else None
+    return {} if root is None or _is_library(root) else sources_of(code)
 
 
-def install(sources: Sources) -> None:
-    """On a cluster's worker: import from these sources from now on, not from an earlier edit."""
-    name = fingerprint(sources)
-    packages = {path.partition("/")[0].removesuffix(".py") for path in sources}
-    with _installing:
-        if all(_installed.get(package) == name for package in packages):
-            return
-        _folders.append(tempfile.TemporaryDirectory(prefix="tolsel-solver-"))
-        folder = Path(_folders[-1].name)
-        for path, code in sources.items():
-            (folder / path).parent.mkdir(parents=True, exist_ok=True)
-            (folder / path).write_bytes(code)
-        for module in [each for each in list(sys.modules) if each.partition(".")[0] in packages]:
-            del sys.modules[module]
-        sys.path.insert(0, str(folder))
-        _installed.update(dict.fromkeys(packages, name))
+def write_sources(sources: Sources, folder: Path) -> None:
+    for path, code in sources.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(code)
 
 
 def _root(module: str) -> Path | None:
     """The folder on the import path that `module` was found in."""
     file = getattr(sys.modules.get(module), "__file__", None)
-    if file is None:
+    if file is None or module == "__main__":
         return None
     path = Path(file)
     return path.parents[module.count(".") + (path.stem == "__init__")]
 
 
 def _is_library(root: Path) -> bool:
-    return root.name in ("site-packages", "dist-packages")
+    return root.name in ("site-packages", "dist-packages") or root == Path(ast.__file__).parent
 
 
 def _imported(code: bytes, package: str) -> Iterator[str]:

@@ -1,18 +1,24 @@
 """Medians, rank tests and effect sizes, for samples that are often small and full of ties."""
 
+import bisect
 import functools
+import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.numbers import Floats, Ints
 
 ALPHA = 0.05
 
-_LARGEST_EXACT, _LARGEST_OTHER = 8, 1000
+_MOST_EXACT_WORK = 2 * 10**8
+"""Cells of the rank-sum table to update: enough for 60 runs against 60, or 8 against 1,000."""
+
+_MOST_FRIEDMAN_STATES = 300_000
 _LEAST_BLOCKS = 5
 
 
@@ -30,7 +36,7 @@ class Quartiles(NamedTuple):
         return 0.0 if low == high else round(high - low, 12)
 
 
-class Test(NamedTuple):
+class TestResult(NamedTuple):
     """`p` is two-sided. `least_p` is the least that samples of these sizes could give."""
 
     p: float
@@ -38,7 +44,7 @@ class Test(NamedTuple):
 
 
 class Friedman(NamedTuple):
-    """Rank 1 is best. With too few blocks for the chi-squared approximation, `p` is None.
+    """Rank 1 is best. `p` is None where it is neither exact nor safely approximated.
 
     Two mean ranks further apart than `critical_difference` differ, by Nemenyi's test.
     """
@@ -46,7 +52,19 @@ class Friedman(NamedTuple):
     mean_ranks: list[float]
     statistic: float
     p: float | None
-    critical_difference: float | None
+    critical_difference: float
+    exact: bool = False
+
+    @property
+    def significant(self) -> bool:
+        return self.p is not None and self.p < ALPHA
+
+    def cliques(self) -> list[tuple[int, int]]:
+        """The longest runs of the sorted mean ranks that can't be told apart: first and last."""
+        reach = self.critical_difference if self.significant else math.inf
+        ranks = sorted(self.mean_ranks)
+        ends = [bisect.bisect_right(ranks, rank + reach) - 1 for rank in ranks]
+        return [(at, end) for at, end in enumerate(ends) if at < end and end not in ends[:at]]
 
 
 def quartiles(values: Sequence[float]) -> Quartiles:
@@ -67,35 +85,46 @@ def a12(first: ArrayLike, second: ArrayLike) -> float:
     return float(doubled.mean() / (2 * len(ordered)))
 
 
-def rank_sum_test(first: Sequence[float], second: Sequence[float]) -> Test:
-    """Wilcoxon, Mann and Whitney's test.
+def rank_sum_test(first: Sequence[float], second: Sequence[float]) -> TestResult:
+    """The Wilcoxon-Mann-Whitney test, two-sided.
 
-    It is exact, ties included, where a sample has up to eight values. There the usual
-    approximation would call (1, 1, 1) and (0, 0, 0) different, at p = 0.047; the truth is 0.1.
+    It is exact, ties included, up to about 60 values a sample, and further where most values tie.
+    The normal approximation would call (1, 1, 1) and (0, 0, 0) different, at p = 0.047; the truth
+    is 0.1.
     """
     small, large = sorted((first, second), key=len)
-    least = 2 / math.comb(len(small) + len(large), len(small))
-    both = np.array([*small, *large])
-    if (both == both[0]).all():
-        return Test(1.0, least)
-    if len(small) > _LARGEST_EXACT or len(large) > _LARGEST_OTHER:
+    count = len(small)
+    least = 2 / math.comb(count + len(large), count)
+    ranks = midranks(np.array([*small, *large]))
+    doubled = (2 * ranks).astype(int).tolist()
+    ((common, tied),) = Counter(doubled).most_common(1)
+    others = tuple(sorted(rank for rank in doubled if rank != common))
+    if len(others) * min(count, len(others)) * sum(others[-count:]) > _MOST_EXACT_WORK:
         from scipy.stats import mannwhitneyu
 
-        # Ranks, so that infinities tie.
-        ranks = midranks(both)
-        test = mannwhitneyu(ranks[: len(small)], ranks[len(small) :], method="asymptotic")
-        return Test(max(float(test.pvalue), least), least)
-    doubled = (2 * midranks(both)).astype(int)
-    chances = _rank_sum_chances(tuple(sorted(doubled.tolist())), len(small))
-    total = int(doubled[: len(small)].sum())
-    return Test(min(1.0, 2 * float(min(chances[: total + 1].sum(), chances[total:].sum()))), least)
+        test = mannwhitneyu(ranks[:count], ranks[count:], method="asymptotic")
+        return TestResult(max(float(test.pvalue), least), least)
+    # Draws from the largest group of ties all add the same, so they are counted in closed form.
+    below = above = 0.0
+    for drawn, ways in enumerate(_subset_sum_counts(others, count)):
+        weight = math.comb(tied, count - drawn) / math.comb(len(doubled), count)
+        if (rest := sum(doubled[:count]) - (count - drawn) * common) >= 0:
+            below += weight * float(ways[: rest + 1].sum())
+        above += weight * float(ways[max(rest, 0) :].sum())
+    return TestResult(min(1.0, 2 * min(below, above)), least)
 
 
-def sign_test(sample: Sequence[float], value: float) -> Test:
+def seeds_needed(tests: int, against_fixed_value: bool) -> int:
+    """The fewest seeds with which a clean sweep is significant, among `tests` corrected by Holm."""
+    ways = (2**n if against_fixed_value else math.comb(2 * n, n) for n in itertools.count(1))
+    return next(n for n, each in enumerate(ways, 1) if 2 * tests / each < ALPHA)
+
+
+def sign_test(sample: Sequence[float], value: float) -> TestResult:
     """Whether the sample's median differs from one fixed value. Ties with it count for neither."""
     above, below = sum(each > value for each in sample), sum(each < value for each in sample)
     ways = sum(math.comb(above + below, count) for count in range(min(above, below) + 1))
-    return Test(min(1.0, 2 * ways / 2 ** (above + below)), 2 / 2 ** len(sample))
+    return TestResult(min(1.0, 2 * ways / 2 ** (above + below)), 2 / 2 ** len(sample))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -107,20 +136,46 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def friedman(scores: Floats) -> Friedman:
-    """Ranks columns within each row, the highest score first. scores: (blocks, two or more)."""
+    """Friedman's test, with Nemenyi's critical difference. scores: (blocks, two or more).
+
+    The highest score of a row has rank 1. The test is exact where the rank sums have few enough
+    states, and otherwise uses the chi-squared approximation, from five blocks on.
+    """
+    from scipy.stats import chi2, studentized_range
+
     blocks, count = scores.shape
     ranks = np.array([midranks(-row) for row in scores])
     centred = ranks - (count + 1) / 2
     scatter = float((centred**2).sum())
     statistic = (count - 1) * float((centred.sum(axis=0) ** 2).sum()) / scatter if scatter else 0.0
-    means = ranks.mean(axis=0).tolist()
-    if blocks < _LEAST_BLOCKS:
-        return Friedman(means, statistic, None, None)
-    from scipy.stats import chi2, studentized_range
-
     reach = float(studentized_range.ppf(1 - ALPHA, count, np.inf))
     difference = reach * math.sqrt(count * (count + 1) / (12 * blocks))
-    return Friedman(means, statistic, float(chi2.sf(statistic, count - 1)), difference)
+    p = exact = _exact_friedman_p((2 * centred).astype(np.int64))
+    if exact is None and blocks >= _LEAST_BLOCKS:
+        p = float(chi2.sf(statistic, count - 1))
+    return Friedman(ranks.mean(axis=0).tolist(), statistic, p, difference, exact is not None)
+
+
+def _exact_friedman_p(centred: Ints) -> float | None:
+    """The chance of rank sums so far apart, were each row shuffled. None if that is too much work.
+
+    centred: (blocks, columns), twice each rank's distance from the mean rank.
+    """
+    columns = centred.shape[1]
+    if math.factorial(columns) > _MOST_FRIEDMAN_STATES:
+        return None
+    sums, chances = np.zeros((1, columns), dtype=np.int64), np.ones(1)
+    for row in centred:
+        orders = np.array(list(set(itertools.permutations(row.tolist()))))
+        if len(sums) * len(orders) > _MOST_FRIEDMAN_STATES:
+            return None
+        # The statistic ignores the columns' order, so sorted sums stand for all their orders.
+        reached = np.sort((sums[:, None] + orders).reshape(-1, columns), axis=1)
+        order = np.lexsort(reached.T)
+        starts = np.flatnonzero(np.r_[True, np.diff(reached[order], axis=0).any(axis=1)])
+        chances = np.add.reduceat(chances[order // len(orders)], starts) / len(orders)
+        sums = reached[order[starts]]
+    return min(1.0, float(chances[(sums**2).sum(axis=1) >= (centred.sum(axis=0) ** 2).sum()].sum()))
 
 
 def midranks(values: Floats) -> Floats:
@@ -130,11 +185,12 @@ def midranks(values: Floats) -> Floats:
     return (before + through + 1) / 2
 
 
-@functools.lru_cache(maxsize=1024)
-def _rank_sum_chances(ranks: tuple[int, ...], count: int) -> Floats:
-    """The chance of each sum, when `count` of these whole ranks are drawn."""
-    ways = np.zeros((count + 1, sum(ranks[-count:]) + 1))
+@functools.lru_cache(maxsize=16)
+def _subset_sum_counts(ranks: tuple[int, ...], most: int) -> Floats:
+    """[k, s]: how many sets of k of these rising whole ranks add up to s, for k up to `most`."""
+    ways = np.zeros((min(most, len(ranks)) + 1, sum(ranks[-most:]) + 1))
     ways[0, 0] = 1
-    for rank in ranks:
-        ways[1:, rank:] += ways[:-1, :-rank].copy()
-    return ways[count] / ways[count].sum()
+    for at, rank in enumerate(ranks):
+        rows, reach = min(at + 1, most), sum(ranks[max(0, at + 1 - most) : at]) + 1
+        ways[1 : rows + 1, rank : rank + reach] += ways[:rows, :reach].copy()
+    return ways

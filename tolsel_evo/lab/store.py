@@ -19,7 +19,7 @@ class Store:
     """`runs/NAME.npz` is a run, `experiment.json` says which runs belong, and `cache/` may go."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder = folder = folder.expanduser()
         self._runs, self._experiment = folder / "runs", folder / "experiment.json"
 
     @property
@@ -72,7 +72,7 @@ class Store:
         if self._experiment.exists():
             raise InputError(f"{self._experiment} is damaged", "`tolsel run` makes it again")
         raise InputError(
-            f"{self.folder} holds no experiment", "name the --out folder of tolsel run"
+            f"{self.folder} holds no experiment", "name the folder that tolsel run wrote"
         )
 
     def describe(self, experiment: Experiment) -> None:

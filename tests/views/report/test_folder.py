@@ -11,9 +11,10 @@ import pytest
 from tests.labs import InProcess, config, rows_of, studied
 from tolsel_evo.lab.store import Store
 from tolsel_evo.views.figures import COLOURS
+from tolsel_evo.views.report.axes import SolverStyle
 from tolsel_evo.views.report.folder import write_report
 from tolsel_evo.views.report.latex import latex_table
-from tolsel_evo.views.report.table import Table
+from tolsel_evo.views.report.table import ReportTable
 
 NAMES = ["=1+1 </script><b>", r"_[a] \input{x} 5% & $#^~", '*Müller Ø σ 轴--"ą']
 PROBLEMS = f"""source = "lee-a"
@@ -52,7 +53,7 @@ def test_the_page_is_whole_in_itself_and_names_stay_text(report):
     page = (store.folder / "report.html").read_text(encoding="utf-8")
     assert not re.search('<script|</script|<b>|(src|href)="(?!data:|#)', page)
     assert all(name in html.unescape(page) for name in NAMES)
-    assert page.index("ranked") < page.index("<table")
+    assert page.index("Friedman") < page.index("<table")
     for anchor in re.findall('href="#([^"]+)"', page):
         assert f'id="{anchor}"' in page
     embedded = {base64.b64decode(each) for each in re.findall('base64,([^"]+)"', page)}
@@ -83,7 +84,9 @@ def test_csv_has_its_columns_and_no_formula(report):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_tables_compile(report, tmp_path):
     shutil.copytree(report[1].folder / "tables", tmp_path, dirs_exist_ok=True)
-    long = Table("all-wins", NAMES[1], NAMES[2], NAMES, [NAMES[::-1], NAMES[1:] + NAMES[:1]] * 40)
+    long = ReportTable(
+        "all-wins", NAMES[1], NAMES[2], NAMES, [NAMES[::-1], NAMES[1:] + NAMES[:1]] * 40
+    )
     (tmp_path / "all-wins.tex").write_text(latex_table(long), encoding="ascii")
     command = [
         "pdflatex",
@@ -93,7 +96,30 @@ def test_the_latex_tables_compile(report, tmp_path):
         "all.tex",
     ]
     status = subprocess.run(command, cwd=tmp_path, capture_output=True).returncode
-    assert status == 0, (tmp_path / "all.log").read_text(errors="replace")[-1500:]
+    log = (tmp_path / "all.log").read_text(errors="replace")
+    assert status == 0, log[-1500:]
+    assert not re.search("Overfull|Float too large", log)
+
+
+def test_a_latex_table_takes_a_column_the_page_or_several_floats():
+    def floats(columns, rows):
+        cells = [[f"r{row}c{column}.0000" for column in range(columns)] for row in range(rows)]
+        text = latex_table(ReportTable("t", "T", "", ["h"] * columns, cells))
+        assert all(cell in text for row in cells for cell in row)
+        return re.findall(r"begin\{(table\*?)\}", text)
+
+    assert (floats(4, 9), floats(9, 9)) == (["table"], ["table*"])
+    assert (floats(22, 9), floats(2, 80)) == (["table*"] * 2, ["table"] * 2)
+
+
+def test_a_figure_is_as_wide_as_a_column_or_the_page(report):
+    widths = {ElementTree.parse(p).getroot().get("width") for p in report[1].folder.glob("*/*.svg")}
+    assert widths == {"252pt", "515.52pt"}
+
+
+def test_any_number_of_solvers_differ_without_colour():
+    markers = [SolverStyle(number).marker for number in range(60)]
+    assert len({(each["marker"], each.get("mfc") == "white") for each in markers}) == 60
 
 
 def test_only_a_missing_figure_is_drawn_again(report):

@@ -6,7 +6,7 @@ from tests.labs import config, studied
 from tests.oracle import DATA
 from tolsel_evo.lab.slices import shown_by
 from tolsel_evo.views.report.published_tables import efficiency_table, errata_table, points_table
-from tolsel_evo.views.report.summary import finding
+from tolsel_evo.views.report.summary import summary
 
 EIGHT = f"source = {[f'lee-{letter}' for letter in 'abcdefgh']}"
 SLOPE1 = ['name = "slope1"']
@@ -18,7 +18,7 @@ def texts(table):
 
 def test_fourteen_of_sixteen_published_fronts_are_true(tmp_path):
     study = studied(config(tmp_path, "", f"{EIGHT}\nmodel = [1, 2]\npublished = true", SLOPE1))
-    assert "14 of 16" in finding(study)[0]
+    assert "14 of 16" in summary(study)[0]
     assert [[row[0], *row[2:]] for row in texts(errata_table(study))] == [
         ["lee-d model 1", "efficient, but not printed", "(40, 25) and (46, 22)"],
         ["lee-d model 1", "no such plan", "(40, 26)"],
@@ -57,4 +57,4 @@ def test_a_slice_shows_exactly_the_front_of_its_model(tmp_path):
             assert points[:, [0, int(model)]].tolist() == expected
             seen |= set(map(tuple, points.tolist()))
         shown += len(seen)
-    assert finding(study)[0].startswith(f"Of 350 efficient points, {350 - shown} ")
+    assert summary(study)[0].startswith(f"Of 350 efficient points, {350 - shown} ")

@@ -1,48 +1,66 @@
-"""What the report's figures share: each solver's look, and the axes."""
+"""What the report's figures share: each solver's style, and the axes."""
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tolsel_evo.lab.experiment import Experiment, ProblemEntry
+from tolsel_evo.lab.measures import ProblemResults
 from tolsel_evo.model.numbers import Floats, show
 from tolsel_evo.views.figures import COLOURS
+from tolsel_evo.views.report.table import gap_text
 from tolsel_evo.views.terminal import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 GREY = "#9a9a9a"
-_MARKERS = "osD^vPX<>ph"
-_DASHES = ("-", "--", "-.", ":")
+COLUMN_INCHES, PAGE_INCHES = 3.5, 7.16
+"""The widths of a column and of the page in IEEEtran. Figures are drawn at their printed size."""
+
+_MARKERS = "os^DvP<X>*"
+_DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)))
 _LONGEST_LABEL = 21
 
 
-class Look(NamedTuple):
-    """Past seven solvers the colours repeat, and the line and marker tell them apart."""
+class SolverStyle(NamedTuple):
+    """No two solvers share a marker, so none is known by its colour alone.
 
-    colour: str
-    marker: str
-    dash: str
+    `number` counts from 0. The shapes come filled, then hollow, and then numerals take over.
+    """
+
+    number: int
+
+    @property
+    def colour(self) -> str:
+        return COLOURS[self.number % len(COLOURS)]
+
+    @property
+    def marker(self) -> dict[str, Any]:
+        """Keywords of `plot` for the solver's marker."""
+        lap, at = divmod(self.number, len(_MARKERS))
+        if lap > 1:
+            return {"marker": f"${self.number + 1}$", "color": self.colour, "ms": 8, "mew": 0.2}
+        size = 7 if _MARKERS[at] == "*" else 5
+        face = "white" if lap else self.colour
+        return {"marker": _MARKERS[at], "color": self.colour, "mfc": face, "ms": size, "mew": 0.8}
+
+    @property
+    def line(self) -> dict[str, Any]:
+        """Keywords of `plot` for the solver's line, with its marker."""
+        return {**self.marker, "ls": _DASHES[self.number % len(_DASHES)], "lw": 1.1}
 
 
-Looks = Mapping[str, Look]
+Styles = Mapping[str, SolverStyle]
 
 
-def looks_of(experiment: Experiment) -> dict[str, Look]:
+def solver_styles(experiment: Experiment) -> dict[str, SolverStyle]:
     """By solver label, the same in every figure."""
-    return {
-        solver.label: Look(
-            COLOURS[at % len(COLOURS)],
-            _MARKERS[at % len(_MARKERS)],
-            _DASHES[at // len(COLOURS) % len(_DASHES)],
-        )
-        for at, solver in enumerate(experiment.solvers)
-    }
+    return {solver.label: SolverStyle(at) for at, solver in enumerate(experiment.solvers)}
 
 
 def label_text(label: str) -> str:
@@ -50,28 +68,38 @@ def label_text(label: str) -> str:
     return "\n".join(textwrap.wrap(plain(label), _LONGEST_LABEL, max_lines=4, placeholder="…"))
 
 
+def reference_label(results: ProblemResults) -> str:
+    return "exact front" if results.exact else f"best of all runs (gap {gap_text(results)})"
+
+
 def objective_label(problem: ProblemEntry, at: int) -> str:
     name = problem.objectives[at]
     return label_text(f"{name} ({problem.units[name]})" if name in problem.units else name)
 
 
-def panels(
-    drawn: "Figure", rows: int, columns: int, width: float, height: float, **share: Any
-) -> Any:
-    """A grid of axes, (rows, columns), with each panel about that size in inches."""
-    drawn.set_size_inches(0.5 + columns * width, 0.75 + rows * height)
+def panels(drawn: "Figure", rows: int, columns: int, height: float, **share: Any) -> Any:
+    """A grid of axes, (rows, columns), each about `height` inches high.
+
+    One column of panels is as wide as a column of print, and more are as wide as the page.
+    """
+    drawn.set_size_inches(PAGE_INCHES if columns > 1 else COLUMN_INCHES, 0.75 + rows * height)
     return drawn.subplots(rows, columns, squeeze=False, **share)
 
 
 def legend(drawn: "Figure", handles: Mapping[str, Any]) -> None:
     """Below the panels, in as many columns as fit."""
-    labels = [plain(label)[:60] for label in handles]
-    each = 0.6 + 0.07 * max(map(len, labels))
+    labels = [plain(label)[:50] for label in handles]
+    each = 0.62 + 0.062 * max(map(len, labels))
     columns = max(1, min(len(labels), int(drawn.get_figwidth() / each)))
-    drawn.set_figheight(drawn.get_figheight() + 0.2 * (math.ceil(len(labels) / columns) - 1))
+    drawn.set_figheight(drawn.get_figheight() + 0.17 * (math.ceil(len(labels) / columns) - 1))
     # matplotlib would drop a label that starts with an underscore.
     made = drawn.legend(
-        handles.values(), ["x"] * len(labels), loc="outside lower center", ncols=columns
+        handles.values(),
+        ["x"] * len(labels),
+        loc="outside lower center",
+        ncols=columns,
+        handlelength=3,
+        columnspacing=1,
     )
     for text, label in zip(made.get_texts(), labels, strict=True):
         text.set_text(label)
@@ -102,8 +130,18 @@ class RatioScale:
         heights = 1 - gaps - np.log10(np.maximum(gaps, 10.0**-self._nines))
         return np.where(gaps <= 0, self._nines + 1.8, heights)
 
-    def mark(self, axis: Any) -> None:
+    def mark(self, axis: Any, problems: Sequence[ProblemResults]) -> None:
+        """Set the axis's ticks and its label, which tells of any unproven reference."""
         ratios = [0, 0.5, *(1 - 10.0**-nines for nines in range(1, self._nines + 1)), 1]
         axis.set_ticks(self(ratios), [show(ratio, 8) for ratio in ratios])
         getattr(axis.axes, f"set_{axis.axis_name}lim")(-0.15, self._nines + 2)
-        axis.set_label_text("hypervolume ratio")
+        inexact = [each for each in problems if not each.exact]
+        widest = max(inexact, key=lambda e: math.inf if e.gap is None else e.gap, default=None)
+        note = (
+            f"\n† unproven, gap {'up to ' * bool(widest.gap and inexact[1:])}{gap_text(widest)}"
+            if widest
+            else ""
+        )
+        axis.set_label_text(f"hypervolume ratio{note}")
+        if axis.axis_name == "x":
+            axis.set_tick_params(rotation=45 * (self._nines > 2))

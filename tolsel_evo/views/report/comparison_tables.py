@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from tolsel_evo.choosing.front_words import counted
-from tolsel_evo.lab.comparison import BETTER, WORSE, Duel
+from tolsel_evo.lab.comparison import BETTER, SIGNS, TOO_FEW, WORSE, PairwiseTest
 from tolsel_evo.lab.indicators import INDICATORS, MAXIMISED
 from tolsel_evo.lab.measures import ProblemResults, Sample
 from tolsel_evo.lab.statistics import ALPHA
@@ -12,11 +12,12 @@ from tolsel_evo.views.report.setup_tables import budget_text
 from tolsel_evo.views.report.study import OVERALL, Study, points_found
 from tolsel_evo.views.report.table import (
     ABSENT,
-    CUT_SHORT,
     TITLES,
     Cell,
-    Table,
+    ReportTable,
     listed,
+    marks,
+    marks_note,
     problem_cell,
     reference_note,
     small_text,
@@ -26,19 +27,19 @@ from tolsel_evo.views.report.table import (
 _TONES = ((1, "whole"), (0.999, "near"), (0.99, "close"), (0.9, "fair"))
 
 
-def summary_table(results: ProblemResults, stem: str) -> Table:
+def summary_table(results: ProblemResults, stem: str) -> ReportTable:
     names = (*INDICATORS, "points", "evaluations", "seconds")
     columns = [_cells(list(results.samples.values()), name) for name in names]
     rows: list[list[Cell | str]] = [
         [
-            label + (" *" if sample.truncated else ""),
+            label + marks([sample]),
             f"{len(sample.runs):,}" + (f" ({sample.empty:,} empty)" if sample.empty else ""),
             *cells,
         ]
         for (label, sample), *cells in zip(results.samples.items(), *columns, strict=True)
     ]
-    cut = CUT_SHORT if any(sample.truncated for sample in results.samples.values()) else ""
-    return Table(
+    cut = marks_note(results.samples.values())
+    return ReportTable(
         f"{stem}-summary",
         f"{problem_cell(results)}: {counted(len(results.reference), 'reference point')} "
         f"in {listed(results.problem.objectives)}",
@@ -49,19 +50,21 @@ def summary_table(results: ProblemResults, stem: str) -> Table:
     )
 
 
-def duel_table(results: ProblemResults, duels: list[Duel], stem: str) -> Table:
+def pairs_table(
+    results: ProblemResults, pairwise_tests: list[PairwiseTest], stem: str
+) -> ReportTable:
     rows: list[list[Cell | str]] = [
         [
-            duel.first,
-            duel.second,
-            Cell(duel.verdict, tone=duel.verdict if duel.verdict in (BETTER, WORSE) else ""),
-            duel.test,
-            f"{duel.a12:.2f}",
-            *(ABSENT if p is None else small_text(p) for p in (duel.p, duel.adjusted_p)),
+            pair.first,
+            pair.second,
+            Cell(pair.verdict, tone=pair.verdict if pair.verdict in (BETTER, WORSE) else ""),
+            pair.test,
+            f"{pair.a12:.2f}",
+            *(ABSENT if p is None else small_text(p) for p in (pair.p, pair.adjusted_p)),
         ]
-        for duel in duels
+        for pair in pairwise_tests
     ]
-    return Table(
+    return ReportTable(
         f"{stem}-pairs",
         f"{problem_cell(results)}: hypervolume ratio, pair by pair",
         "A12 is the chance that a run of the first is the better. Tests are two-sided, and a "
@@ -72,28 +75,28 @@ def duel_table(results: ProblemResults, duels: list[Duel], stem: str) -> Table:
     )
 
 
-def matrix_table(study: Study, name: str) -> Table:
+def matrix_table(study: Study, name: str) -> ReportTable:
     """One of `TITLES` for each problem and solver."""
     rows: list[list[Cell | str]] = []
     for each in study.solved:
         cells = dict(zip(each.samples, _cells(list(each.samples.values()), name), strict=True))
-        for label in (label for label, sample in each.samples.items() if sample.truncated):
-            cells[label] = replace(cells[label], text=f"{cells[label].text} *")
+        for label, sample in each.samples.items():
+            cells[label] = replace(cells[label], text=cells[label].text + marks([sample]))
         rows.append([problem_cell(each), *(cells.get(label, ABSENT) for label in study.solvers)])
-    cut = any(sample.truncated for each in study.solved for sample in each.samples.values())
+    cut = _marks_note(study)
     best = f" {int(name in MAXIMISED)} is best." * (name in INDICATORS)
     spread = ", with the interquartile range in brackets" if name in INDICATORS else ""
-    return Table(
+    return ReportTable(
         f"{OVERALL}-{name.replace('_', '-')}",
         f"{TITLES[name][0].upper()}{TITLES[name][1:]} by problem",
-        f"Medians over seeds{spread}.{best}{CUT_SHORT if cut else ''} "
-        f"{_budget_note(study)} {reference_note(study.solved)}",
+        f"Medians over seeds{spread}.{best}{cut} "
+        f"{_budget_note(study)}{_enumerable_note(study)} {reference_note(study.solved)}",
         ["problem", *study.solvers],
         rows,
     )
 
 
-def ranking_table(study: Study) -> Table:
+def ranking_table(study: Study) -> ReportTable:
     ranking = study.ranking
     ranks = dict(zip(ranking.solvers, ranking.friedman.mean_ranks, strict=True)) if ranking else {}
     rows: list[list[Cell | str]] = []
@@ -105,7 +108,7 @@ def ranking_table(study: Study) -> Table:
         rank = ranks.get(label)
         rows.append(
             [
-                label + (" *" if any(sample.truncated for _, sample in samples) else ""),
+                label + marks(sample for _, sample in samples),
                 Cell(f"{rank:.2f}", best=rank == min(ranks.values())) if rank else ABSENT,
                 *(Cell(value_text("hypervolume_ratio", r), tone=_tone(r)) for r in ratios),
                 f"{whole} of {len(samples)}",
@@ -113,9 +116,9 @@ def ranking_table(study: Study) -> Table:
                 *(value_text(n, study.typical(label, n)) for n in ("evaluations", "seconds")),
             ]
         )
-    cut = CUT_SHORT if any(str(row[0]).endswith(" *") for row in rows) else ""
+    cut = _marks_note(study)
     headers = ["solver", "mean rank", "median ratio", "worst ratio", "whole fronts", "points found"]
-    return Table(
+    return ReportTable(
         f"{OVERALL}-ranking",
         f"Solvers over {counted(len(study.solved), 'problem')}",
         "Each problem counts by its median over seeds. Ranks (1 is best) and ratios are of "
@@ -126,18 +129,20 @@ def ranking_table(study: Study) -> Table:
     )
 
 
-def wins_table(study: Study) -> Table:
+def wins_table(study: Study) -> ReportTable:
     wins: Counter[tuple[str, str]] = Counter()
-    for duel in (duel for duels in study.duels.values() for duel in duels):
-        wins[duel.first, duel.second] += duel.verdict == BETTER
-        wins[duel.second, duel.first] += duel.verdict == WORSE
+    for pair in (
+        pair for pairwise_tests in study.pairwise_tests.values() for pair in pairwise_tests
+    ):
+        wins[pair.first, pair.second] += pair.verdict == BETTER
+        wins[pair.second, pair.first] += pair.verdict == WORSE
 
     def cell(a: str, b: str) -> Cell:
         won, lost = wins[a, b], wins[b, a]
         tone = BETTER if won > lost else WORSE if lost > won else ""
         return Cell("" if a == b else f"{won} : {lost}", tone=tone)
 
-    return Table(
+    return ReportTable(
         f"{OVERALL}-wins",
         "Wins and losses",
         "On how many problems the row's solver had the better hypervolume ratio, and the worse. "
@@ -148,6 +153,48 @@ def wins_table(study: Study) -> Table:
     )
 
 
+def control_table(study: Study) -> ReportTable:
+    """The hypervolume ratios, each with +, − or ≈ against the control, and their counts."""
+    control = study.experiment.control or ""
+    others = [label for label in study.solvers if label != control]
+    counts: Counter[tuple[str, str]] = Counter()
+    rows: list[list[Cell | str]] = []
+    for each in study.solved:
+        cells = dict(
+            zip(each.samples, _cells(list(each.samples.values()), INDICATORS[0]), strict=True)
+        )
+        for label, sample in each.samples.items():
+            cells[label] = replace(cells[label], text=cells[label].text + marks([sample]), tone="")
+        for test in study.control_tests[each.problem.label]:
+            sign = SIGNS.get(test.verdict, "≈")
+            counts[test.first, sign] += 1
+            tone = test.verdict if test.verdict in SIGNS else ""
+            cells[test.first] = replace(cells[test.first], sign=sign, tone=tone)
+        rows.append([problem_cell(each), *(cells.get(s, ABSENT) for s in (control, *others))])
+    rows.append(["+/−/≈", "", *("/".join(str(counts[s, sign]) for sign in "+−≈") for s in others)])
+    few = sum(test.verdict == TOO_FEW for each in study.control_tests.values() for test in each)
+    return ReportTable(
+        f"{OVERALL}-control",
+        f"Hypervolume ratio against {control}",
+        "Medians, with the interquartile range in brackets. + is significantly better than "
+        f"{control}, − significantly worse, and ≈ neither, at {ALPHA} with Holm's correction over "
+        "each row."
+        + f" For {few:,} of the ≈ the seeds were too few for any other result." * (few > 0)
+        + f"{_marks_note(study)}{_enumerable_note(study)} {reference_note(study.solved)}",
+        ["problem", control, *others],
+        rows,
+    )
+
+
+def _marks_note(study: Study) -> str:
+    return marks_note(sample for each in study.solved for sample in each.samples.values())
+
+
+def _enumerable_note(study: Study) -> str:
+    labels = [each.problem.label for each in study.solved if each.enumerable]
+    return f" The budget covers every plan of {listed(labels, len(labels))}." if labels else ""
+
+
 def _budget_note(study: Study) -> str:
     """On what terms the solvers ran, since a deterministic one may spend far more than the rest."""
     terms: dict[str, list[str]] = {}
@@ -155,6 +202,8 @@ def _budget_note(study: Study) -> str:
         runs = counted(solver.seeds, "seed") if solver.stochastic else "one run"
         bounded = solver.evaluations or solver.seconds
         words = f"{runs} of {budget_text(solver)}" if bounded else f"{runs} without a budget"
+        if solver.imported:
+            words = budget_text(solver)
         terms.setdefault(words, []).append(solver.label)
     parts = (f"{words} for {listed(labels)}" for words, labels in terms.items())
     return f"Runs: {'; '.join(parts)}."
@@ -167,11 +216,12 @@ def _friedman_note(study: Study) -> str:
     note = ""
     if shared < len(study.solved):
         note = f" Ranks cover the {counted(shared, 'problem')} that every ranked solver ran."
-    if test.p is None:
+    if test.p is None or shared == 1:
         return f"{note} There are too few problems for Friedman's test."
     return (
         f"{note} Friedman's test: chi-squared {test.statistic:.1f}, "
-        f"{counted(len(test.mean_ranks) - 1, 'degree')} of freedom, p = {small_text(test.p)}; "
+        f"{counted(len(test.mean_ranks) - 1, 'degree')} of freedom, "
+        f"{'exact ' * test.exact}p = {small_text(test.p)}; "
         f"Nemenyi's critical difference is {test.critical_difference:.2f}."
     )
 

@@ -7,8 +7,9 @@ from tolsel_evo.choosing.front_words import counted
 from tolsel_evo.lab.indicators import INDICATORS
 from tolsel_evo.lab.measures import ProblemResults
 from tolsel_evo.views.report.comparison_tables import (
-    duel_table,
+    control_table,
     matrix_table,
+    pairs_table,
     ranking_table,
     summary_table,
     wins_table,
@@ -25,10 +26,15 @@ from tolsel_evo.views.report.published_tables import (
     points_table,
     with_published,
 )
-from tolsel_evo.views.report.setup_tables import problems_table, solvers_table, unfinished_table
+from tolsel_evo.views.report.setup_tables import (
+    audit_table,
+    problems_table,
+    solvers_table,
+    unfinished_table,
+)
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import series_table, slices_table, with_slices
-from tolsel_evo.views.report.table import Table, listed
+from tolsel_evo.views.report.table import ReportTable, listed
 
 _MOST_NOTES = 6
 
@@ -39,19 +45,22 @@ class Section:
 
     anchor: str
     title: str
-    tables: list[Table]
+    tables: list[ReportTable]
     drawings: list[Drawing] = field(default_factory=list)
-    folded: list[Table] = field(default_factory=list)
+    folded: list[ReportTable] = field(default_factory=list)
     gist: str = ""
     notes: list[str] = field(default_factory=list)
 
     @property
-    def all_tables(self) -> list[Table]:
+    def all_tables(self) -> list[ReportTable]:
         return [table for table in (*self.tables, *self.folded) if table.rows]
 
 
 def overall_sections(study: Study) -> Iterator[Section]:
     yield Section("unfinished", "Missing runs", [unfinished_table(study)])
+    yield Section("audit", "Audit", [audit_table(study)])
+    if study.control_tests:
+        yield Section("control", "Against the control", [control_table(study)])
     if with_published(study):
         tables = [efficiency_table(study), errata_table(study)]
         yield Section("published", "Against the dissertation", tables)
@@ -83,7 +92,7 @@ def problem_section(study: Study, results: ProblemResults) -> Section:
         f"{label}: {note}"
         for label, sample in results.samples.items()
         for run in sample.runs
-        for note in run.record.facts.notes
+        for note in run.record.metadata.notes
     )
     reference = [] if results.exact else [f"No exact front: {results.why_inexact}"]
     return Section(
@@ -91,7 +100,7 @@ def problem_section(study: Study, results: ProblemResults) -> Section:
         problem.label,
         tables,
         problem_drawings(study, results),
-        [duel_table(results, study.duels[problem.label], stem)],
+        [pairs_table(results, study.pairwise_tests[problem.label], stem)],
         gist=_gist(results),
         notes=[*reference, *list(notes)[:_MOST_NOTES]],
     )
@@ -103,5 +112,6 @@ def _gist(results: ProblemResults) -> str:
         return f"{size}; no run with a feasible plan"
     ratios = {label: sample.median() for label, sample in results.samples.items()}
     best = [label for label, ratio in ratios.items() if ratio == max(ratios.values())]
-    who = "all solvers equal" if 1 < len(best) == len(ratios) else f"best: {listed(best, 4)}"
-    return f"{size}, {counted(len(results.reference), 'point')}; {who}"
+    who = "equal medians" if 1 < len(best) == len(ratios) else f"best median: {listed(best, 4)}"
+    covered = "; the budget covers every plan" * results.enumerable
+    return f"{size}, {counted(len(results.reference), 'point')}; {who}{covered}"

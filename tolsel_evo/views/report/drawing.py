@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tolsel_evo.lab.hashing import digest
 from tolsel_evo.lab.measures import ProblemResults
-from tolsel_evo.lab.naming import digest
 from tolsel_evo.views.figures import figure, save
-from tolsel_evo.views.report.axes import looks_of
+from tolsel_evo.views.report.axes import solver_styles
+from tolsel_evo.views.report.critical_difference import draw_critical_difference
 from tolsel_evo.views.report.front_figures import draw_attainment, draw_fronts, draw_slices
 from tolsel_evo.views.report.ratio_figures import (
     draw_boxes,
     draw_progress,
-    draw_ranking,
     draw_series,
 )
 from tolsel_evo.views.report.study import OVERALL, Study, safe_name
+from tolsel_evo.views.report.table import reference_note
 
 _STRETCHED = "The ratio's axis is stretched toward 1."
 _CAPTIONS = {
@@ -55,10 +56,10 @@ def problem_drawings(study: Study, results: ProblemResults) -> list[Drawing]:
             "boxes": draw_boxes,
             "attainment": draw_attainment,
         }
-    stem, looks = study.stems[results.problem.label], looks_of(study.experiment)
-    stamp = digest(results.stamp, results.problem.model_dump(), looks)
+    stem, styles = study.stems[results.problem.label], solver_styles(study.experiment)
+    stamp = digest(results.stamp, results.gap, results.problem.model_dump(), styles)
     return [
-        Drawing(f"{stem}-{kind}", _CAPTIONS[kind], stamp, paint, (results, looks))
+        Drawing(f"{stem}-{kind}", _CAPTIONS[kind], stamp, paint, (results, styles))
         for kind, paint in painters.items()
     ]
 
@@ -67,20 +68,28 @@ def ranking_drawings(study: Study) -> list[Drawing]:
     ranking = study.ranking
     if ranking is None or len(ranking.problems) < 2:
         return []
-    arguments = (ranking.solvers, ranking.friedman, looks_of(study.experiment))
-    caption = f"Mean rank by hypervolume ratio over {len(ranking.problems)} problems."
-    return [Drawing(f"{OVERALL}-ranking", caption, digest(arguments), draw_ranking, arguments)]
+    arguments = (ranking.solvers, ranking.friedman, solver_styles(study.experiment))
+    caption = (
+        f"Critical-difference diagram: mean ranks by hypervolume ratio over "
+        f"{len(ranking.problems)} problems. A bar joins solvers that Friedman's and Nemenyi's "
+        "tests can't tell apart. " + reference_note(ranking.problems)
+    )
+    return [
+        Drawing(
+            f"{OVERALL}-ranking", caption, digest(arguments), draw_critical_difference, arguments
+        )
+    ]
 
 
 def series_drawings(study: Study) -> list[Drawing]:
-    looks = looks_of(study.experiment)
+    styles = solver_styles(study.experiment)
     return [
         Drawing(
             f"{OVERALL}-series-{number}-{safe_name(name)}".rstrip("-"),
             f"The {name} problems: median quality and cost against size. {_STRETCHED}",
-            digest([each.stamp for each in series], looks),
+            digest([(each.stamp, each.gap) for each in series], styles),
             draw_series,
-            (series, looks),
+            (series, styles),
         )
         for number, (name, series) in enumerate(study.series.items(), 1)
     ]
@@ -92,7 +101,7 @@ def draw(job: tuple[Drawing, Sequence[Path]]) -> None:
 
     drawing, paths = job
     # Text stays text in SVG: it can be searched, and the browser has fonts for any script.
-    as_text = matplotlib.rc_context({"svg.fonttype": "none"})
+    as_text = matplotlib.rc_context({"svg.fonttype": "none", "font.size": 8})
     with figure(1, 1) as drawn, as_text, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawing.paint(drawn, *drawing.arguments)

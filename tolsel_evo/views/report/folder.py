@@ -11,11 +11,12 @@ from pathlib import Path
 from tolsel_evo.files.csv_text import csv_text
 from tolsel_evo.files.writing import PARTIAL_SUFFIX, write_text
 from tolsel_evo.lab.experiment import Experiment
-from tolsel_evo.lab.naming import digest
-from tolsel_evo.lab.pool import Lost, Pool
+from tolsel_evo.lab.hashing import digest
+from tolsel_evo.lab.pool import Pool, WorkerFailure
 from tolsel_evo.lab.store import Store
 from tolsel_evo.model.errors import InputError, TolselError
-from tolsel_evo.views.report.axes import looks_of
+from tolsel_evo.model.settings import setting
+from tolsel_evo.views.report.axes import solver_styles
 from tolsel_evo.views.report.contents import (
     Section,
     overall_sections,
@@ -26,12 +27,14 @@ from tolsel_evo.views.report.drawing import Drawing, draw
 from tolsel_evo.views.report.exports import pairs_csv, runs_csv, summary_csv
 from tolsel_evo.views.report.latex import document, latex_table
 from tolsel_evo.views.report.study import OVERALL, Study, file_stems
-from tolsel_evo.views.report.summary import finding
+from tolsel_evo.views.report.summary import summary
 from tolsel_evo.views.report.table import problem_cell
 
 PAGE = "report.html"
 _FILES = (PAGE, "runs.csv", "summary.csv", "pairs.csv", "config-used.toml", "versions.txt")
 _FOLDERS = ("figures", "tables")
+_STYLE_REVISION = 2
+"""Raise it when figures are drawn differently, so that stored ones are drawn again."""
 
 Written = dict[str, list[str]]
 """By path within the folder: the stamp of what a file was made from, and the hash of its bytes."""
@@ -41,7 +44,7 @@ def check_folder(store: Store, experiment: Experiment, inputs: Iterable[Path]) -
     """Refuse, before any run, a folder where the report would replace someone else's file."""
     folder = store.folder
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file", "name a folder", place="--out")
+        raise InputError(f"{folder} is a file", "name a folder", place=setting("out"))
     stems = [f"{OVERALL}[-.]", *(f"{stem}-" for stem in file_stems(experiment).values())]
     patterns = [*_FILES, "experiment.json", *(f"{f}/{stem}*" for f in _FOLDERS for stem in stems)]
     started, read = store.started, {path.resolve() for path in inputs}
@@ -49,7 +52,7 @@ def check_folder(store: Store, experiment: Experiment, inputs: Iterable[Path]) -
         if not started or path.resolve() in read:
             raise InputError(
                 f"{path} is not from an experiment, and would be overwritten",
-                "move it, or choose another folder with --out",
+                f"move it, or choose another folder with {setting('out')}",
             )
 
 
@@ -116,13 +119,13 @@ def _draw(
     stamps: dict[str, str] = {}
     jobs, version = {}, metadata.version("tolsel-evo")
     for drawing in drawings:
-        stamp = digest(drawing.stamp, version)
+        stamp = digest(drawing.stamp, version, _STYLE_REVISION)
         names = [f"figures/{drawing.name}.{kind}" for kind in study.experiment.figures]
         stamps |= dict.fromkeys(names, stamp)
         if stale := [folder / n for n in names if before.get(n) != [stamp, _hash(folder / n)]]:
             jobs[drawing.name] = (drawing, stale)
     for done, (name, outcome) in enumerate(pool.map(draw, jobs), 1):
-        if isinstance(outcome, Lost):
+        if isinstance(outcome, WorkerFailure):
             raise TolselError(f"{name} wasn't drawn: {outcome.reason}; run `tolsel report` again")
         progress(done / len(jobs))
     return {name: [stamp, _hash(folder / name)] for name, stamp in stamps.items()}
@@ -142,9 +145,9 @@ def _page(study: Study, folder: Path, **parts: object) -> str:
     )
     return template.render(
         experiment=study.experiment,
-        finding=finding(study),
+        finding=summary(study),
         runs=sum(len(sample.runs) for each in study.results for sample in each.samples.values()),
-        looks=looks_of(study.experiment),
+        styles=solver_styles(study.experiment),
         anchors={problem_cell(e): f"problem-{study.stems[e.problem.label]}" for e in study.results},
         embedded=embedded,
         **parts,
@@ -156,7 +159,7 @@ def _versions(study: Study) -> dict[str, str]:
     found: dict[str, set[str]] = {}
     samples = (sample for each in study.results for sample in each.samples.values())
     for run in (run for sample in samples for run in sample.runs):
-        for name, version in run.record.facts.versions.items():
+        for name, version in run.record.metadata.versions.items():
             found.setdefault(name, set()).add(version)
     return {name: ", ".join(sorted(versions)) for name, versions in found.items()}
 

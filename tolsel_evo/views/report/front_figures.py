@@ -13,26 +13,33 @@ from tolsel_evo.lab.measures import ProblemResults
 from tolsel_evo.lab.slices import hidden, shown_by
 from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Floats
-from tolsel_evo.views.report.axes import GREY, Looks, label_text, legend, objective_label, panels
+from tolsel_evo.views.report.axes import (
+    GREY,
+    Styles,
+    label_text,
+    legend,
+    objective_label,
+    panels,
+    reference_label,
+)
 from tolsel_evo.views.report.published_tables import printed_points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_COLUMNS = 6
+_MOST_COLUMNS = 5
 _MOST_MARKERS = 300
 """More points than this are drawn as small dots in a picture, which keeps the file small."""
 _MOST_STEPS = 600
 
 
-def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+def draw_fronts(drawn: "Figure", results: ProblemResults, styles: Styles) -> None:
     """A panel a solver, since good ones would hide each other. Three objectives take two rows."""
     others = range(1, len(results.problem.objectives))
     bands = math.ceil(len(results.samples) / _MOST_COLUMNS)
     columns = math.ceil(len(results.samples) / bands)
-    width = min(2.8, 9.25 / columns)
     grid = panels(
-        drawn, bands * len(others), columns, width, 0.6 + 0.6 * width, sharex=True, sharey="row"
+        drawn, bands * len(others), columns, 1.0 + 1.2 / columns, sharex=True, sharey="row"
     )
     printed, handles = printed_points(results), {}
     for at, (label, sample) in enumerate(results.samples.items()):
@@ -40,15 +47,15 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
         points = sample.median_run.points()
         cell = grid[band * len(others) :, column]
         found = int(found_in(results.reference, points).sum())
-        cell[0].set_title(f"{label_text(label)}\n{found:,} of {len(results.reference):,}", size=9)
+        cell[0].set_title(f"{label_text(label)}\n{found:,} of {len(results.reference):,}", size=8)
         for axes, other in zip(cell, others, strict=False):
             view, crowd = [0, other], len(results.reference)
-            handles[_reference_label(results)] = _dots(axes, results.reference[:, view], crowd)
-            _dots(axes, points[:, view], crowd, looks[label].colour)
+            handles[reference_label(results)] = _dots(axes, results.reference[:, view], crowd)
+            _dots(axes, points[:, view], crowd, styles[label].colour)
             if sample.solver.name in printed:
                 x, y = zip(*printed[sample.solver.name], strict=True)
                 (handles["published"],) = axes.plot(x, y, "s", ms=8, mfc="none", mec="k", mew=0.5)
-            axes.locator_params(nbins=4)
+            axes.locator_params(nbins=3)
             axes.margins(0.08)
             if column == 0:
                 axes.set_ylabel(objective_label(results.problem, other))
@@ -60,10 +67,10 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
     legend(drawn, handles)
 
 
-def draw_attainment(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+def draw_attainment(drawn: "Figure", results: ProblemResults, styles: Styles) -> None:
     """What half of a solver's runs reach, in a band from what any does to what all do."""
     views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
-    (grid,) = panels(drawn, 1, len(views), 3.0 if len(views) > 1 else 4.4, 2.4)
+    (grid,) = panels(drawn, 1, len(views), 2.0)
     fronts = {label: [run.points() for run in s.runs] for label, s in results.samples.items()}
     handles = {}
     for axes, view in zip(grid, views, strict=True):
@@ -79,23 +86,30 @@ def draw_attainment(drawn: "Figure", results: ProblemResults, looks: Looks) -> N
         x = np.r_[x[0] - margin[0] / 1000, x]
         for at, (label, level) in enumerate(levels.items()):
             best, median, worst = (_heights(each, x, far[1]) for each in level)
-            colour, _, dash = looks[label]
+            colour = styles[label].colour
             if (best != worst).any():
                 axes.fill_between(x, best, worst, step="post", color=colour, alpha=0.18, lw=0)
-            # Later lines are thinner, so that equal surfaces all show.
-            weight = 0.8 + 2.8 * (len(levels) - 1 - at) / max(len(levels), 4)
-            (handles[label],) = axes.step(x, median, dash, where="post", color=colour, lw=weight)
-        handles[_reference_label(results)] = _dots(axes, seen, len(seen), zorder=3)
+            # Markers are staggered, so that equal surfaces all show.
+            places = x[0] + (np.arange(4) + (at + 0.5) / len(levels)) / 4 * (high[0] - x[0])
+            steps = np.unique(np.r_[x, places])
+            (handles[label],) = axes.step(
+                steps,
+                median[np.searchsorted(x, steps, side="right") - 1],
+                where="post",
+                markevery=np.searchsorted(steps, places).tolist(),
+                **styles[label].line,
+            )
+        handles[reference_label(results)] = _dots(axes, seen, len(seen), zorder=1.5)
         axes.set_xlim(low[0] - margin[0], high[0] + margin[0])
         axes.set_ylim(low[1] - margin[1], high[1] + margin[1])
         _label(axes, results, view)
     legend(drawn, handles)
 
 
-def draw_slices(drawn: "Figure", results: ProblemResults, looks: Looks) -> None:
+def draw_slices(drawn: "Figure", results: ProblemResults, styles: Styles) -> None:
     """The reference front, with the points that each slice shows. Colour is kept for solvers."""
     views = list(itertools.combinations(range(len(results.problem.objectives)), 2))
-    (grid,) = panels(drawn, 1, len(views), 3.0, 2.4)
+    (grid,) = panels(drawn, 1, len(views), 2.0)
     points, unseen, handles = results.reference, hidden(results), {}
     for axes, view in zip(grid, views, strict=True):
         label = f"hidden ({unseen.sum():,})"
@@ -130,7 +144,3 @@ def _label(axes: Any, results: ProblemResults, view: Sequence[int]) -> None:
     axes.set_xlabel(objective_label(results.problem, view[0]))
     axes.set_ylabel(objective_label(results.problem, view[1]))
     axes.locator_params(nbins=5)
-
-
-def _reference_label(results: ProblemResults) -> str:
-    return "exact front" if results.exact else results.reference_kind

@@ -1,30 +1,40 @@
 """A study on the terminal."""
 
-from tolsel_evo.views.report.comparison_tables import matrix_table, ranking_table, summary_table
-from tolsel_evo.views.report.setup_tables import unfinished_lines
+from tolsel_evo.views.report.comparison_tables import (
+    control_table,
+    matrix_table,
+    ranking_table,
+    summary_table,
+)
+from tolsel_evo.views.report.setup_tables import audit_lines, unfinished_lines
 from tolsel_evo.views.report.study import Study
-from tolsel_evo.views.report.summary import finding
-from tolsel_evo.views.report.table import wrapped
+from tolsel_evo.views.report.summary import summary
+from tolsel_evo.views.report.table import ReportTable, wrapped
 from tolsel_evo.views.terminal import say, tell
 
 _MOST_LINES = 20
 
 
-def print_study(study: Study) -> None:
-    """The tables, then the finding, which stays in view."""
+def main_tables(study: Study) -> list[ReportTable]:
+    """The few tables that stand for the whole report."""
     if len(study.solved) > 1:
         tables = [matrix_table(study, "hypervolume_ratio"), ranking_table(study)]
     else:
         tables = [summary_table(each, "") for each in study.solved]
-    for table in tables:
+    return [*tables, control_table(study)] if study.control_tests else tables
+
+
+def print_study(study: Study) -> None:
+    """Print the main tables, then the summary, which stays in view."""
+    for table in main_tables(study):
         table.print()
         say()
-    say("\n\n".join(map(wrapped, finding(study))))
+    say("\n\n".join(map(wrapped, summary(study))))
 
 
 def tell_unfinished(study: Study) -> None:
-    """Failures come first."""
-    lines = sorted(unfinished_lines(study), key=lambda line: not line.startswith("failed"))
+    """Tell of the runs that failed, then of those that were flagged or skipped."""
+    lines = sorted([*audit_lines(study), *unfinished_lines(study)], key=lambda s: s[:6] != "failed")
     for line in lines[:_MOST_LINES]:
         tell(line)
     if len(lines) > _MOST_LINES:

@@ -9,7 +9,7 @@ from tolsel_evo.views.report.study import OVERALL, Study, points_found
 from tolsel_evo.views.report.table import (
     ABSENT,
     Cell,
-    Table,
+    ReportTable,
     listed,
     problem_cell,
     reference_note,
@@ -40,7 +40,7 @@ def verdicts(results: ProblemResults) -> dict[Point, str]:
     return dict(sorted(found.items()))
 
 
-def efficiency_table(study: Study) -> Table:
+def efficiency_table(study: Study) -> ReportTable:
     """The dissertation's tables of "efficiency", for each solver that it has and those it lacks."""
     problems = with_published(study)
     names = {solver.label: solver.name for solver in study.experiment.solvers}
@@ -63,7 +63,7 @@ def efficiency_table(study: Study) -> Table:
             else:
                 row.append(ABSENT)
         rows.append(row)
-    return Table(
+    return ReportTable(
         f"{OVERALL}-published",
         "Efficient points found: as published, and here",
         "The number of true points and their share, which Lee (2002) calls efficiency. +n counts "
@@ -74,7 +74,7 @@ def efficiency_table(study: Study) -> Table:
     )
 
 
-def errata_table(study: Study) -> Table:
+def errata_table(study: Study) -> ReportTable:
     rows = []
     for each in with_published(study):
         found = verdicts(each)
@@ -82,7 +82,7 @@ def errata_table(study: Study) -> Table:
             points = (_point_text(point) for point, v in found.items() if v == verdict)
             objectives = ", ".join(each.problem.objectives)
             rows.append([problem_cell(each), objectives, verdict, listed(points, most=100)])
-    return Table(
+    return ReportTable(
         f"{OVERALL}-errata",
         "Where the published points and the true fronts differ",
         "A point is past the limit if only plans that break the limit have it. "
@@ -93,7 +93,7 @@ def errata_table(study: Study) -> Table:
     )
 
 
-def points_table(results: ProblemResults, stem: str) -> Table:
+def points_table(results: ProblemResults, stem: str) -> ReportTable:
     """Every point that is true, printed or recomputed, and who has it."""
     printed, known = printed_points(results), verdicts(results)
     counts = {label: _runs_by_point(sample) for label, sample in results.samples.items()}
@@ -115,7 +115,7 @@ def points_table(results: ProblemResults, stem: str) -> Table:
         ]
         for point, verdict in sorted(known.items())
     ]
-    return Table(
+    return ReportTable(
         f"{stem}-points",
         f"{problem_cell(results)}: published, recomputed and true points",
         "A stochastic solver's column counts the runs that found the point. "

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
-from tolsel_evo.lab.comparison import Duel, Ranking, duels, ranking
+from tolsel_evo.lab.comparison import PairwiseTest, Ranking, pairwise_tests, ranking
 from tolsel_evo.lab.experiment import Experiment
 from tolsel_evo.lab.measures import ProblemResults, Sample
 
@@ -35,9 +35,16 @@ class Study:
         return ranking(self.results)
 
     @cached_property
-    def duels(self) -> dict[str, list[Duel]]:
+    def pairwise_tests(self) -> dict[str, list[PairwiseTest]]:
         """On hypervolume ratio, by problem label."""
-        return {each.problem.label: duels(each) for each in self.results}
+        return {each.problem.label: pairwise_tests(each) for each in self.results}
+
+    @cached_property
+    def control_tests(self) -> dict[str, list[PairwiseTest]]:
+        """Each other solver against the control on hypervolume ratio, by problem label."""
+        control = self.experiment.control
+        problems = self.solved if control else []
+        return {each.problem.label: pairwise_tests(each, control=control) for each in problems}
 
     @cached_property
     def series(self) -> dict[str, list[ProblemResults]]:
@@ -56,12 +63,17 @@ class Study:
         return [(each, each.samples[solver]) for each in self.solved if solver in each.samples]
 
     def count_unfinished(self, status: str) -> int:
-        gaps = (gap for each in self.results for gap in each.unfinished)
-        return sum(len(gap.seeds) or 1 for gap in gaps if gap.status == status)
+        groups = (missing for each in self.results for missing in each.unfinished)
+        return sum(len(missing.seeds) or 1 for missing in groups if missing.status == status)
 
     def typical(self, solver: str, name: str = "hypervolume_ratio") -> float:
         """The median over problems of the median over seeds."""
         return statistics.median(sample.median(name) for _, sample in self.samples(solver))
+
+    def flagged(self) -> list[tuple[ProblemResults, str, Sample]]:
+        """Each problem, solver and sample with a run whose audit found a discrepancy."""
+        found = ((each, *item) for each in self.results for item in each.samples.items())
+        return [(each, label, sample) for each, label, sample in found if sample.flagged]
 
 
 def file_stems(experiment: Experiment) -> dict[str, str]:

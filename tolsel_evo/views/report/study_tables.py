@@ -7,9 +7,10 @@ from tolsel_evo.lab.slices import hidden, shown_by, within_limits
 from tolsel_evo.views.report.study import OVERALL, Study, by_size
 from tolsel_evo.views.report.table import (
     ABSENT,
-    CUT_SHORT,
     Cell,
-    Table,
+    ReportTable,
+    marks,
+    marks_note,
     problem_cell,
     reference_note,
     value_text,
@@ -23,7 +24,7 @@ def with_slices(study: Study) -> list[ProblemResults]:
     return [each for each in study.results if each.problem.slices and len(each.reference)]
 
 
-def slices_table(study: Study) -> Table:
+def slices_table(study: Study) -> ReportTable:
     problems = with_slices(study)
     labels = list(dict.fromkeys(view.label for each in problems for view in each.problem.slices))
     counts = []
@@ -45,7 +46,7 @@ def slices_table(study: Study) -> Table:
         ]
         for name, (total, *by_slice, unseen, allowed) in zip(names, counts, strict=True)
     ]
-    return Table(
+    return ReportTable(
         f"{OVERALL}-slices",
         "Efficient points that fewer objectives show and hide",
         "A slice shows the points that meet its limits and are efficient in its own objectives. "
@@ -66,7 +67,7 @@ def enough_up_to(series: list[ProblemResults], solver: str, least: float = ENOUG
     return reached
 
 
-def series_table(study: Study) -> Table:
+def series_table(study: Study) -> ReportTable:
     names = ("hypervolume_ratio", "evaluations", "seconds")
     rows = []
     for name, series in study.series.items():
@@ -75,24 +76,25 @@ def series_table(study: Study) -> Table:
                 largest = max(sizes)
                 reach = (enough_up_to(series, solver, least) for least in (0.999, ENOUGH, 0.9))
                 values = (value_text(n, by_size(series, solver, n)[largest]) for n in names)
-                cut = any(e.samples[solver].truncated for e in series if solver in e.samples)
+                cut = marks(e.samples[solver] for e in series if solver in e.samples)
                 rows.append(
                     [
                         name,
-                        solver + " *" * cut,
+                        solver + cut,
                         *(str(r or ABSENT) for r in reach),
                         str(largest),
                         *values,
                     ]
                 )
+    problems = [each for series in study.series.values() for each in series]
+    marked = marks_note(sample for each in problems for sample in each.samples.values())
     headers = ["0.999 up to", f"{ENOUGH} up to", "0.9 up to", "largest", "ratio there"]
-    return Table(
+    return ReportTable(
         f"{OVERALL}-series",
         "How far each solver scales",
         "The number of dimensions up to which the median hypervolume ratio stays at or above each "
         f"level ({ABSENT} if it is lower from the start); then the largest problem that the solver "
-        f"ran, with its medians there.{CUT_SHORT} "
-        + reference_note([each for series in study.series.values() for each in series]),
+        f"ran, with its medians there.{marked} " + reference_note(problems),
         ["series", "solver", *headers, "evaluations", "seconds"],
         rows,
         left=(0, 1),

@@ -1,57 +1,95 @@
 """What an experiment found, in plain words. No sentence claims more than the tests allow."""
 
+import math
 from collections import Counter
 
 from tolsel_evo.choosing.front_words import counted
-from tolsel_evo.lab.comparison import BETTER, TOO_FEW, WORSE, Ranking
+from tolsel_evo.lab.comparison import TOO_FEW, Ranking, beats, record_against
 from tolsel_evo.lab.slices import hidden
-from tolsel_evo.lab.statistics import ALPHA
+from tolsel_evo.lab.statistics import seeds_needed
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.report.published_tables import EFFICIENT, UNPRINTED, verdicts, with_published
 from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import ENOUGH, enough_up_to, with_slices
-from tolsel_evo.views.report.table import listed, small_text, value_text
+from tolsel_evo.views.report.table import listed, problem_cell, small_text, value_text, with_gaps
 
 
-def finding(study: Study) -> list[str]:
-    """Short paragraphs, the main one first."""
+def summary(study: Study) -> list[str]:
+    """The findings as short paragraphs, the main one first."""
     if not study.solved:
         return ["There is nothing to compare: no run gave a feasible plan.", *_caveats(study)]
     ranking = study.ranking
     if ranking is None:
         compared = [
-            f"On {listed(each.problem.label for each, _ in study.samples(label))}, "
+            f"On {listed(problem_cell(each) for each, _ in study.samples(label))}, "
             f"{label} {_standing(study, label)}."
             for label in study.solvers
         ]
+        compared.append(_enumerable(study))
     else:
-        best = ranking.friedman.mean_ranks.count(ranking.friedman.mean_ranks[0])
-        leaders, others = ranking.solvers[:best], ranking.solvers[best:]
-        compared = [_lead(study, ranking, leaders), _rest(study, ranking, others)]
-        compared.append(_confidence(study, ranking, leaders, others))
+        compared = [_lead(study, ranking), _enumerable(study), _order(study, ranking)]
+        compared += [_confidence(study, ranking), _control(study)]
     # What the config asked about in particular comes ahead of the ranking.
     asked = [*_published(study), _slices(study)]
     series = [_series(study, name) for name in study.series]
     return [each for each in (*asked, *compared, *series, *_caveats(study)) if each]
 
 
-def _lead(study: Study, ranking: Ranking, leaders: list[str]) -> str:
-    problems, tied = ranking.problems, len(leaders) > 1
-    several = len(problems) > 1
-    where = f"over {len(problems):,} problems" if several else f"on {problems[0].problem.label}"
-    if len(leaders) == len(ranking.solvers):
-        opening = f"No solver led {where}: {listed(leaders)} share the same rank."
-    else:
-        opening = f"{listed(leaders)} ranked {'equal first' if tied else 'first'} {where}."
+def _unbeaten(study: Study, ranking: Ranking) -> list[str]:
+    """The solver that ranks first, and those that no test puts behind it."""
+    tests = [test for each in ranking.problems for test in study.pairwise_tests[each.problem.label]]
+    first = ranking.solvers[0]
+    return [s for s in ranking.solvers if s == first or not beats(ranking, tests, first, s)]
+
+
+def _verdict(study: Study, ranking: Ranking) -> str:
+    """Who won, if a test says that anyone did."""
+    problems, leaders = ranking.problems, _unbeaten(study, ranking)
+    behind = [label for label in ranking.solvers if label not in leaders]
+    where = (
+        f"over {len(problems):,} problems" if problems[1:] else f"on {problem_cell(problems[0])}"
+    )
+    if len(leaders) == 1:
+        return f"{leaders[0]} beat {listed(behind)} {where}."
+    if not behind:
+        return f"No test shows a winner {where} among {listed(leaders)}."
+    return (
+        f"No test shows a winner {where} among {listed(leaders)}; "
+        f"{leaders[0]} beat {listed(behind)}."
+    )
+
+
+def _lead(study: Study, ranking: Ranking) -> str:
+    problems, leaders = ranking.problems, _unbeaten(study, ranking)
+    sentences = [_verdict(study, ranking)]
     samples = [each.samples[label] for each in problems for label in leaders]
     if all(sample.median("coverage") == 1 for sample in samples):
         kind = "exact" if all(each.exact for each in problems) else "best known"
-        front = f"the whole {kind} front" + (" of every problem" if several else "")
+        front = f"the whole {kind} front" + (" of every problem" if problems[1:] else "")
         runs = "every run" if all(each.whole == len(each.runs) for each in samples) else "most runs"
-        return f"{opening} {'Each' if tied else 'It'} found {front}, in {runs}."
-    if len({_standing(study, label) for label in leaders}) == 1:
-        return f"{opening} {'Each' if tied else 'It'} {_standing(study, leaders[0])}."
-    return f"{opening} {leaders[0]} {_standing(study, leaders[0])}."
+        sentences.append(f"{listed(leaders)} found {front}, in {runs}.")
+    else:
+        sentences.append(f"{leaders[0]} {_standing(study, leaders[0])}.")
+    if flagged := dict.fromkeys(label for _, label, _ in study.flagged()):
+        sentences.append(f"The audit found fault with runs of {listed(flagged)}.")
+    return " ".join(sentences)
+
+
+def _enumerable(study: Study) -> str:
+    """Where the budget allows trying every plan, and what the other problems show."""
+    rest = [each for each in study.solved if not each.enumerable]
+    total = len(study.solved)
+    if len(rest) == total:
+        return ""
+    where = f"On {total - len(rest):,} of the {total:,} problems the" if total > 1 else "The"
+    text = (
+        f"{where} budget covers every plan, so a stochastic solver can simply enumerate them, "
+        "which says nothing of its search."
+    )
+    searched = Study(study.experiment, rest)
+    if searched.ranking is None:
+        return text
+    return f"{text} Without those: {_verdict(searched, searched.ranking)}"
 
 
 def _standing(study: Study, label: str) -> str:
@@ -62,72 +100,67 @@ def _standing(study: Study, label: str) -> str:
         return text
     return (
         f"{text} on a typical problem, and {_percent(lowest.median())} at worst "
-        f"({worst.problem.label})"
+        f"({problem_cell(worst)})"
     )
 
 
-def _rest(study: Study, ranking: Ranking, others: list[str]) -> str:
-    """The others in order, and what each end of the range costs."""
-    sentences = []
-    if others:
-        parts: list[str] = []
-        for label in others:
-            samples = [each.samples[label] for each in ranking.problems]
-            whole = sum(sample.median("coverage") == 1 for sample in samples)
-            lowest = _percent(min(sample.median() for sample in samples))
-            text = lowest if parts else f"{lowest} of the hypervolume"
-            text = f"at worst {text}" if len(samples) > 1 else text
-            text = f"{counted(whole, 'whole front')}; {text}" if whole else text
-            parts.append(f"{label} ({text})")
-        sentences.append(f"Then came {listed(parts)}.")
-    seconds = {label: study.typical(label, "seconds") for label in ranking.solvers}
-    quick, slow = min(seconds, key=seconds.__getitem__), max(seconds, key=seconds.__getitem__)
-    times = {label: value_text("seconds", seconds[label]) for label in (quick, slow)}
-    sentences.append(
-        f"A typical run took from {times[quick]} s ({quick}) to {times[slow]} s ({slow})."
-    )
+def _order(study: Study, ranking: Ranking) -> str:
+    """The solvers by mean rank, and what each end of the range costs."""
+    parts: list[str] = []
+    for label in ranking.solvers:
+        samples = [each.samples[label] for each in ranking.problems]
+        whole = sum(sample.median("coverage") == 1 for sample in samples)
+        lowest = _percent(min(sample.median() for sample in samples))
+        text = lowest if parts else f"{lowest} of the hypervolume"
+        text = f"at worst {text}" if len(samples) > 1 else text
+        parts.append(
+            f"{label} ({counted(whole, 'whole front')}; {text})" if whole else f"{label} ({text})"
+        )
+    sentences = [f"By {'mean rank' if ranking.problems[1:] else 'median'}: {listed(parts, 12)}."]
+    typical = {label: study.typical(label, "seconds") for label in ranking.solvers}
+    timed = sorted((each, label) for label, each in typical.items() if not math.isnan(each))
+    if len(timed) > 1:
+        quick, slow = (f"{value_text('seconds', t)} s ({s})" for t, s in (timed[0], timed[-1]))
+        sentences.append(f"A typical run took from {quick} to {slow}.")
     return " ".join(sentences)
 
 
-def _confidence(study: Study, ranking: Ranking, leaders: list[str], others: list[str]) -> str:
+def _confidence(study: Study, ranking: Ranking) -> str:
     sentences = []
     test = ranking.friedman
-    if test.p is not None and test.critical_difference is not None and others:
-        ranks = dict(zip(ranking.solvers, test.mean_ranks, strict=True))
-        behind = [s for s in others if ranks[s] - ranks[leaders[0]] > test.critical_difference]
+    if test.p is not None and len(ranking.problems) > 1:
         p = f"Friedman's test, p = {small_text(test.p)}"
-        if test.p >= ALPHA:
-            sentences.append(f"Over these problems the order could be chance ({p}).")
+        if test.significant:
+            sentences.append(f"Differences in rank this large are unlikely to be chance ({p}).")
         else:
-            sentences.append(f"Differences this large are unlikely to be chance ({p}).")
-            if close := [label for label in others if label not in behind]:
-                sentences.append(f"By rank alone, {listed(close)} can't be told from {leaders[0]}.")
-    duels = [duel for each in study.duels.values() for duel in each]
-    if len(leaders) == 1:
-        sentences.append(_record(study, leaders[0], others[0]))
-    if undecided := sum(duel.verdict == TOO_FEW for duel in duels):
-        which = f" in {undecided:,} of {len(duels):,} pairwise comparisons" * (len(duels) > 1)
-        sentences.append(f"There were too few seeds for any test to show a difference{which}.")
+            sentences.append(f"By ranks alone, the order could be chance ({p}).")
+    tests = [test for each in study.pairwise_tests.values() for test in each]
+    first, second = ranking.solvers[:2]
+    won, lost = record_against(tests, first, second)
+    if len(study.solved) > 1 and (won or lost):
+        sentences.append(
+            f"{first} was clearly better than {second} on {counted(won, 'problem')}, "
+            f"and clearly worse on {lost or 'none'}."
+        )
+    if undecided := [test for test in tests if test.verdict == TOO_FEW]:
+        family = max(sum(t.p is not None for t in each) for each in study.pairwise_tests.values())
+        needed = seeds_needed(family, any(test.test == "sign" for test in undecided))
+        which = f" in {len(undecided):,} of {len(tests):,} pairwise comparisons" * (len(tests) > 1)
+        sentences.append(
+            f"There were too few seeds for any test to show a difference{which}; "
+            f"it takes {needed} of each stochastic solver."
+        )
     return " ".join(sentences)
 
 
-def _record(study: Study, leader: str, second: str) -> str:
-    """How the first did against the second, problem by problem."""
-    tally = Counter(
-        (duel.verdict == BETTER) == (duel.first == leader)
-        for each in study.duels.values()
-        for duel in each
-        if {duel.first, duel.second} == {leader, second} and duel.verdict in (BETTER, WORSE)
-    )
-    if not tally:
-        opening = "No single problem shows a" if len(study.solved) > 1 else "There is no"
-        return f"{opening} clear difference between {leader} and {second}."
-    if len(study.solved) == 1:
-        return f"{leader} is clearly {'better' if tally[True] else 'worse'} than {second}."
-    return (
-        f"{leader} was clearly better than {second} on {counted(tally[True], 'problem')}, "
-        f"and clearly worse on {tally[False] or 'none'}."
-    )
+def _control(study: Study) -> str:
+    control = study.experiment.control or ""
+    tests = [test for each in study.control_tests.values() for test in each]
+    parts = []
+    for label, count in Counter(test.first for test in tests).items():
+        won, lost = record_against(tests, label, control)
+        parts.append(f"{label} {won}/{lost}/{count - won - lost}")
+    return f"Problems better/worse/undecided against {control}: {'; '.join(parts)}." * bool(parts)
 
 
 def _published(study: Study) -> list[str]:
@@ -184,10 +217,11 @@ def _series(study: Study, name: str) -> str:
 
 def _caveats(study: Study) -> list[str]:
     sentences = []
-    if inexact := [each.problem.label for each in study.solved if not each.exact]:
+    if inexact := [each for each in study.solved if not each.exact]:
         sentences.append(
-            f"No exact front is known for {listed(inexact)}. The reference there is the best of "
-            "all runs, so a ratio may flatter every solver."
+            f"† No exact front is known for {with_gaps(inexact)}. The reference there is the best "
+            "of all runs, so a ratio may flatter every solver. A gap is the most by which a "
+            "reference can fall short of any plan, in every objective."
         )
     empty = [each for each in study.results if not len(each.reference)]
     if proven := [each.problem.label for each in empty if each.exact]:
@@ -200,8 +234,10 @@ def _caveats(study: Study) -> list[str]:
     for status, verb in (("failed", "failed"), ("not run", "had not been done")):
         if count := study.count_unfinished(status):
             sentences.append(f"{counted(count, 'run')} {verb}, so the results are incomplete.")
-    gaps = [gap for each in study.results for gap in each.unfinished]
-    if skipped := dict.fromkeys(gap.solver for gap in gaps if gap.status == "skipped"):
+    groups = [missing for each in study.results for missing in each.unfinished]
+    if skipped := dict.fromkeys(
+        missing.solver for missing in groups if missing.status == "skipped"
+    ):
         sentences.append(f"{listed(skipped)} could not take every problem.")
     return [" ".join(sentences)] if sentences else []
 

@@ -1,11 +1,13 @@
 """A table of text, which the terminal, the page, LaTeX and CSV each set in their own way."""
 
 import math
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
-from tolsel_evo.lab.measures import ProblemResults
+from tolsel_evo.lab.measures import ProblemResults, Sample
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.terminal import print_table, say
 
@@ -19,24 +21,28 @@ TITLES = {
     "points": "points",
 }
 ABSENT = "–"
-CUT_SHORT = " * marks a solver that a cap or budget cut short."
+_MARKS = {
+    "*": "a solver that a cap or budget cut short",
+    "‡": "runs that gave false totals, broke a limit or passed their budget",
+}
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`aside` is set smaller, in brackets. `tone` picks a background on the page."""
+    """`aside` is set smaller, in brackets, ahead of `sign`. `tone` picks a background."""
 
     text: str
     aside: str = ""
     best: bool = False
     tone: str = ""
+    sign: str = ""
 
     def __str__(self) -> str:
-        return f"{self.text} ({self.aside})" if self.aside else self.text
+        return " ".join(filter(None, (self.text, self.aside and f"({self.aside})", self.sign)))
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`name` is its file's stem. The columns in `left` hold words, and the rest numbers."""
 
     name: str
@@ -62,6 +68,8 @@ def wrapped(text: str) -> str:
 
 def value_text(name: str, value: float) -> str:
     """A value of one of `TITLES`. A ratio reads 1 only if it is 1."""
+    if math.isnan(value):
+        return ABSENT
     if name in ("evaluations", "points"):
         return f"{value:,.0f}"
     if name == "seconds":
@@ -88,19 +96,41 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def marks(samples: Iterable[Sample]) -> str:
+    """The marks that follow a solver's name or score, each after a space."""
+    found = list(samples)
+    return " *" * any(s.truncated for s in found) + " ‡" * any(s.flagged for s in found)
+
+
+def marks_note(samples: Iterable[Sample]) -> str:
+    """A sentence for each mark that these samples have."""
+    return "".join(f" {mark} marks {_MARKS[mark]}." for mark in marks(samples).split())
+
+
 def problem_cell(results: ProblemResults) -> str:
     """The label, with the mark that `reference_note` explains."""
     return results.problem.label + ("" if results.exact else " †")
 
 
+def gap_text(results: ProblemResults) -> str:
+    """The reference's gap as a percentage, rounded up to two digits."""
+    if results.gap is None:
+        return "unknown"
+    return f"{Context(2, ROUND_CEILING).create_decimal(repr(results.gap)).scaleb(2):f}%"
+
+
+def with_gaps(results: Iterable[ProblemResults]) -> str:
+    """Every one of these problems, each with its gap."""
+    return listed((f"{each.problem.label} (gap {gap_text(each)})" for each in results), sys.maxsize)
+
+
 def reference_note(results: Sequence[ProblemResults]) -> str:
     """What the values were measured against. Every table ends with it."""
-    inexact = [each.problem.label for each in results if not each.exact]
+    inexact = [each for each in results if not each.exact]
     if not inexact:
         return "The reference is the exact front."
-    if len(inexact) == len(results):
-        return "The reference (†) is the best of all runs, not a proven front."
+    otherwise = ", and otherwise the exact front" * (len(inexact) < len(results))
     return (
-        f"The reference is the best of all runs for {listed(inexact)} (†), "
-        "and otherwise the exact front."
+        f"† The reference is the best of all runs, not a proven front, for {with_gaps(inexact)}"
+        f"{otherwise}."
     )

@@ -1,9 +1,9 @@
-"""Names that come from content, so that nothing changed is ever served from old results."""
+"""Hashes of content, which name stored runs, so that a changed run is never reused."""
 
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from decimal import Context, Decimal
 
 import numpy as np
@@ -19,13 +19,16 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(canonical(parts)).encode()).hexdigest()[:32]
 
 
-def problem_key(problem: Problem) -> str:
-    """What the problem holds, whatever it is called and whichever file it came from."""
-    assembly = dataclasses.replace(problem.assembly, name="", units={})
+def problem_key(problem: Problem, code: Sequence[object] = ()) -> str:
+    """A hash of the problem's content, and of the `code` of its user's criteria, if it has any."""
+    # A function's process numbers follow the whole table, whatever is left out of the problem.
+    numbering = {k: getattr(v, "processes", None) for k, v in problem.assembly.criteria.items()}
+    assembly = dataclasses.replace(problem.assembly, name="", units={}, criteria={})
     if not any(map(built_in, (*problem.objectives, *problem.limits))):
         # How the totals of a process came about matters only to the loads on the machines.
         assembly = assembly.with_processes(lambda each: dataclasses.replace(each, operations=()))
-    return digest(assembly, problem.objectives, problem.limits)
+    own = [numbering, code] if numbering else []
+    return digest(assembly, problem.objectives, problem.limits, *own)
 
 
 def canonical(value: object) -> object:
