@@ -43,7 +43,7 @@ def audited_run(
     unaudited, found = solver.solve, []
 
     def audited(problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        start = time.perf_counter()
+        start, budget.verifies = time.perf_counter(), False
         try:
             result = unaudited(problem, budget, rng)
         except BudgetSpent:
@@ -60,7 +60,7 @@ def audited_run(
             found.append(f"it made {spent:,} evaluations on a budget of {evaluations:,}")
         if seconds and took > seconds * _OVERRUN_FACTOR + _OVERRUN_SECONDS:
             found.append(f"it took {show(took, 2)} s on a budget of {show(seconds)} s")
-        if faults:
+        if faults or len(front) != len(result.front):
             result = replace(result, front=front, trace=(Checkpoint(spent, took, front.points),))
         return replace(result, evaluations=spent, seconds=took, exact=result.exact and not faults)
 

@@ -129,6 +129,7 @@ class ProblemKeys(Keys):
     without: Annotated[list[str], _listed] | None = None
     criteria: Criteria = {}
     steps: Count | None = None
+    batch: Count | None = None
     sheet: str | None = None
     columns: dict[str, str] | None = None
     decimal: str | None = None

@@ -41,6 +41,7 @@ class Budget:
         self.problem, self.solver = problem, solver
         self.evaluations, self.seconds = evaluations, seconds
         self.spent = 0
+        self.verifies = True  # an experiment turns this off, and corrects a false front itself
         self.archive = Archive(problem)
         self.progress: Progress = progress or (lambda share: None)
         self._trace: list[Checkpoint] = []
@@ -124,8 +125,9 @@ class Budget:
             front = self.front()
         else:
             self._trace = [Checkpoint(self.spent, self.elapsed, front.points)]
-        with self.paused():
-            front.verify()
+        if self.verifies:
+            with self.paused():
+                front.verify()
         trace = tuple(self._trace)
         return Result(front, self.solver, exact, self.spent, self.elapsed, truncated, notes, trace)
 
