@@ -28,14 +28,13 @@ from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers.highs import close_idle
 from tolsel_evo.solvers.run import solve
 
 ROOT = Path(__file__).parents[1]
 PEERS = {"plain program": plain_program, "CP-SAT": cp_sat}
 IMPORTS = {
     "exact": "tolsel_evo.solvers.exact.compiled",
-    "milp": "scipy.optimize",
+    "milp": "tolsel_evo.solvers.bounds.depth_first",
     "CP-SAT": "ortools.sat.python.cp_model",
 }
 RACES = [  # problem, peer, how many times faster `exact` must be
@@ -123,7 +122,6 @@ def _measure(source: Path | tuple[Generated, int], method: str, epsilon: float) 
 
 def _cpu_seconds() -> float:
     """With those of the process that HiGHS runs in, which count once it has ended."""
-    close_idle()
     return time.process_time() + os.times().children_user
 
 

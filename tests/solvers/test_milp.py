@@ -1,23 +1,62 @@
 import itertools
+import threading
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.oracle import BENCHMARKS, assert_sound, brute_front, points_of, problems, table_problem
+from tests.linear_cases import drawn_problem, listed_front
+from tests.oracle import (
+    BENCHMARKS,
+    assert_sound,
+    brute_front,
+    brute_totals,
+    points_of,
+    problems,
+    table_problem,
+    totals_of,
+)
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers import highs
+from tolsel_evo.solvers.bounds import leaves, program, ties
+from tolsel_evo.solvers.bounds.model import FREE, LinearModel
 from tolsel_evo.solvers.run import Interrupted, solve
 
 
-@given(problems(models=("worst-case", "rss", "modified-rss", "moment"), objectives=(1, 2)))
-@settings(max_examples=60)
+@pytest.fixture(params=["knapsacks", "highs"])
+def method(request, monkeypatch):
+    """Leave the search under a corner, and the ties, to one method."""
+    if request.param == "highs":
+        monkeypatch.setattr(leaves, "_MOST_SEARCH_NODES", 0)
+        monkeypatch.setattr(ties, "SEARCH_NODES", 0)
+    return request.param
+
+
+@given(problems(models=("worst-case", "rss", "modified-rss", "moment")))
+@settings(max_examples=40)
 def test_agrees_with_brute_force(problem):
     result = solve(problem, "milp")
     assert points_of(result) == brute_front(problem)
     assert result.exact
+    assert totals_of(result) == brute_totals(problem)
     assert_sound(problem, result)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 6, 7, 9])
+def test_each_method_gives_the_listed_front_with_the_same_ties(seed, method):
+    problem = drawn_problem(seed, ["worst-case"])
+    result, true = solve(problem, "milp"), listed_front(problem)
+    assert result.exact
+    for name, totals in true.totals.items():
+        assert result.front.totals[name].tolist() == totals.tolist()
+
+
+def test_it_proves_the_front_that_cp_sat_found_for_a_cell():
+    stored = np.loadtxt(
+        BENCHMARKS.parents[2] / "tests/data/fronts/cell-20.front.csv", delimiter=",", skiprows=1
+    )
+    assert solve(load(BENCHMARKS / "cell-20.toml"), "milp").front.points.tolist() == stored.tolist()
 
 
 def test_agrees_with_exact_on_set_ups_and_three_stacks():
@@ -25,17 +64,26 @@ def test_agrees_with_exact_on_set_ups_and_three_stacks():
     assert points_of(solve(problem, "milp")) == points_of(solve(problem, "exact"))
 
 
-def test_a_plan_past_its_limit_by_less_than_highs_can_see_is_barred():
+def test_a_plan_past_its_limit_by_less_than_highs_can_see_is_barred(method):
     table = [[(1, 0, "1.0000000001"), (5, 0, "0.5")], [(1, 0, 1), (3, 0, "0.25")]]
     result = solve(table_problem(table, ["cost"], {"tolerance": 2}), "milp")
     assert (points_of(result), result.exact) == ([(4,)], True)
 
 
-def test_objectives_too_fine_to_prove_are_not_marked_exact():
+def test_objectives_too_fine_for_highs_are_proven_in_integers(method):
     table = [[("1.000000001", 2, 0), (2, "1.000000001", 0)], [(1, 3, 0), (3, 1, 0)]]
     problem = table_problem(table, ["cost", "time"])
     result = solve(problem, "milp")
-    assert not result.exact
+    assert (points_of(result), result.exact) == (brute_front(problem), True)
+
+
+def test_a_front_that_neither_method_can_decide_is_not_marked_exact(monkeypatch):
+    monkeypatch.setattr(leaves, "_MOST_SEARCH_NODES", 0)
+    monkeypatch.setattr(program, "_MOST_BARRED", 2)
+    table = [[("1.000000001", 0, 2), ("2.000000002", 0, 0)]] * 5 + [[(0, 0, 0), (1, 0, 0)]]
+    problem = table_problem(table, ["cost"], {"tolerance": 5})
+    result = solve(problem, "milp")
+    assert (result.exact, 0 < result.gap < 1e-4) == (False, True)
     assert "not proven" in result.notes[0]
     assert_sound(problem, result)
 
@@ -43,38 +91,39 @@ def test_objectives_too_fine_to_prove_are_not_marked_exact():
 @pytest.mark.parametrize(
     ("asked", "named"),
     [
-        ({"model": "all"}, "exact"),
         ({"model": 2, "stack": "spotts"}, "exact"),
         ({"model": 2, "stack": "hybrid"}, "enumerate"),
     ],
 )
 def test_a_refusal_names_a_solver_that_takes_the_problem(asked, named):
     problem = load("lee-a", **asked)
-    with pytest.raises(InputError, match=f"--solver {named}"):
+    with pytest.raises(InputError, match=f'solver="{named}'):
         solve(problem, "milp")
     assert solve(problem, named).exact
 
 
 def test_past_its_seconds_it_suggests_what_else_to_use():
     with pytest.raises(TooLargeError, match=r"0\.2 s.*epsilon.*annealing"):
-        solve(load(BENCHMARKS / "cell-40.toml"), "milp", seconds=0.2)
+        solve(load(BENCHMARKS / "plant-120.toml"), "milp", seconds=0.2)
 
 
-def test_ctrl_c_ends_a_solve_and_the_next_run_is_whole(capfd):
+def test_ctrl_c_keeps_the_plans_found_and_prints_nothing(capfd):
     def interrupt(share):
-        if next(reports) == 2:
+        if next(reports) == 150:
             raise KeyboardInterrupt
 
     reports = itertools.count()
-    with pytest.raises(Interrupted):
-        solve(generate(150, "coupled"), "milp", progress=interrupt)
-    assert len(solve(load("lee-b", model=1), "milp").front) == 7
+    with pytest.raises(Interrupted) as stop:
+        solve(generate(40), "milp", progress=interrupt)
+    assert (len(stop.value.result.front) > 3, stop.value.result.exact) == (True, False)
     assert capfd.readouterr() == ("", "")
 
 
-def test_what_highs_prints_reaches_neither_standard_output_nor_the_answer(capfd):
-    solver = highs.borrow()
-    answer = solver.milp(lambda: None, c=[-1], integrality=1, bounds=(0, 1), options={"disp": True})
-    highs.give_back(solver)
-    assert answer.x.tolist() == [1]
-    assert capfd.readouterr().out == ""
+def test_a_long_solve_by_highs_can_be_ended_and_leaves_nothing_running():
+    def interrupt(steps):
+        raise KeyboardInterrupt
+
+    model, before = LinearModel(generate(150, "plant")), threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        program.minimise(model, 0, model.caps, np.full(model.machines, FREE), 10**9, interrupt)
+    assert threading.active_count() == before

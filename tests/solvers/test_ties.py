@@ -14,7 +14,7 @@ from tolsel_evo.solvers.exact import plain, ties
 
 
 @pytest.mark.parametrize("stack", ["worst-case", "spotts", "hybrid"])
-@pytest.mark.parametrize("solver", ["exact", "enumerate", "random"])
+@pytest.mark.parametrize("solver", ["exact", "enumerate", "random", "milp"])
 def test_the_tighter_process_wins_at_the_same_cost_and_time(solver, stack):
     problem = ts.load(DATA / "solver" / "equal-totals.csv", minimize="cost,time", stack=stack)
     assert [each["plan"] for each in ts.solve(problem, solver, evaluations=50).front] == [

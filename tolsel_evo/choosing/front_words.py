@@ -43,10 +43,28 @@ def counted(count: int, noun: str) -> str:
 
 
 def standing(result: Result) -> str:
-    """Whether the front is exact."""
+    """Whether the front is exact, and if not, how near it is proven to be."""
     if result.exact:
         return "exact: proven to be the whole front"
-    return f"not exact: {'cut short, so ' if result.truncated else ''}better plans may exist"
+    return f"not exact: {shortfall(result.gap, result.truncated)}"
+
+
+def shortfall(gap: float | None, truncated: bool = False) -> str:
+    """What a gap says of a front that its solver did not prove."""
+    if gap == 0:
+        return "the solver gave no proof, but a check found that no better plan exists"
+    words = f"{'cut short, so ' if truncated else ''}better plans may exist"
+    if gap is None:
+        return words
+    return f"{words}, but it is within {percent_up(gap)} of the best possible"
+
+
+def percent_up(share: float) -> str:
+    """A share as a percentage, rounded up to two digits or to a whole number."""
+    percent = Decimal(repr(share)) * 100
+    step = Decimal(1).scaleb(min(percent.adjusted() - 1, 0))
+    with localcontext(prec=120):
+        return f"{percent.quantize(step, ROUND_CEILING).normalize():,f}%"
 
 
 def change_list(changes: Sequence[Change], width: int = 55) -> str:

@@ -52,7 +52,7 @@ def command(
         check_output(out, PAGE_SUFFIXES, problem_flags.inputs)
         runs = {name: _overlay_run(name, solver_flags, problem) for name in solvers}
         result = _solved(solver_flags, problem)
-        overlays |= {name: run.solve(problem) for name, run in runs.items()}
+        overlays |= {name: replace(run.solve(problem), find_gap=None) for name, run in runs.items()}
     explore(result, out, overlays=overlays)
     tell(f"wrote {out}; open it in a browser")
 
@@ -81,11 +81,11 @@ def _overlay_run(name: str, flags: SolverFlags, problem: Problem) -> SolverFlags
         raise InputError(f"--overlay: {name} can't take this problem: {reason}")
     if not solver.stochastic:
         return SolverFlags(name)
-    return replace(flags, solver=name, options=None, memory=None)
+    return replace(flags, solver=name, options=None, memory=None, start=None)
 
 
 def _solved(flags: SolverFlags, problem: Problem) -> Result:
-    result = flags.solve(problem)
+    result = flags.with_gap(flags.solve(problem))
     if not len(result.front):
         raise infeasible_error(result)
     return result

@@ -73,6 +73,7 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
     check_outputs(output.out, RESULT_SUFFIXES, output.plot, problem_flags.inputs)
     try:
         result = solver_flags.solve(problem)
+        result = solver_flags.with_gap(result)
     except Interrupted as stop:
         found = len(stop.result.front)
         tell("interrupted; " + ("this is the front so far" if found else "no plan was found yet"))

@@ -25,21 +25,13 @@ Rows = Iterator[list[str]]
 def read_plan(path: str | Path, assembly: Assembly) -> list[str]:
     """The plan's process names, in the order of the assembly's dimensions."""
     path, dimensions = Path(path), planned_names(assembly)
-    if path.suffix.lower() not in PLAN_SUFFIXES:
-        raise InputError(
-            f"a plan's file ends in {', '.join(PLAN_SUFFIXES)}", _CURE, place=str(path)
-        )
+    _check_suffix(path)
     if path.suffix.lower() == ".json":
         pairs = _json_pairs(path)
     else:
         rows = _workbook_rows(path) if path.suffix.lower() == ".xlsx" else _csv_rows(path)
         pairs = _table_pairs(rows, path, assembly.name, dimensions)
-    plan: dict[str, str] = {}
-    for dimension, process in pairs:
-        if plan.setdefault(dimension, process) != process:
-            raise InputError(
-                f'{path} has several processes for dimension "{dimension}"', "keep one"
-            )
+    plan = _one_plan(pairs, path)
     if missing := [name for name in dimensions if name not in plan]:
         raise InputError(f'{path} has no process for dimension "{missing[0]}"', _CURE)
     if others := plan.keys() - set(dimensions):
@@ -47,6 +39,51 @@ def read_plan(path: str | Path, assembly: Assembly) -> list[str]:
             f'{assembly.name} has no dimension "{min(others)}"', _CURE, place=str(path)
         )
     return [plan[name] for name in dimensions]
+
+
+def read_plans(path: Path, assembly: Assembly) -> list[dict[str, str]]:
+    """Every plan of a saved front, or the one saved plan, as dimension → process."""
+    _check_suffix(path)
+    dimensions = planned_names(assembly)
+    if path.suffix.lower() == ".json":
+        stored = read_json(path)
+        if isinstance(stored, dict) and "plan" in stored:
+            return [dict(_record_pairs(stored, path))]
+        saved = result_from(stored, path)
+        names = (saved[at]["plan"] for at in range(len(saved)))
+        return [dict(zip(saved.header.dimensions, each, strict=True)) for each in names]
+    xlsx = path.suffix.lower() == ".xlsx"
+    rows = _workbook_rows(path, ("Front", "Plan"), None) if xlsx else _csv_rows(path)
+    headers = next(rows, [])
+    if _lists_dimensions(headers) or not set(headers) & set(dimensions):
+        pairs = _table_pairs(itertools.chain([headers], rows), path, assembly.name, dimensions)
+        return [_one_plan(pairs, path)]
+    cells = (dict(zip(headers, row, strict=False)) for row in filter(any, rows))
+    plans = [{name: each[name] for name in dimensions if name in each} for each in cells]
+    if not plans:
+        raise InputError(f"{path} holds no plan", _CURE)
+    return plans
+
+
+def _check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in PLAN_SUFFIXES:
+        raise InputError(
+            f"a plan's file ends in {', '.join(PLAN_SUFFIXES)}", _CURE, place=str(path)
+        )
+
+
+def _one_plan(pairs: list[tuple[str, str]], path: Path) -> dict[str, str]:
+    plan: dict[str, str] = {}
+    for dimension, process in pairs:
+        if plan.setdefault(dimension, process) != process:
+            raise InputError(
+                f'{path} has several processes for dimension "{dimension}"', "keep one"
+            )
+    return plan
+
+
+def _lists_dimensions(headers: list[str]) -> bool:
+    return [header.strip().lower() for header in headers[:2]] == ["dimension", "process"]
 
 
 def _json_pairs(path: Path) -> list[tuple[str, str]]:
@@ -73,7 +110,7 @@ def _record_pairs(record: dict[str, object], path: Path) -> list[tuple[str, str]
 def _table_pairs(rows: Rows, path: Path, name: str, dimensions: list[str]) -> list[tuple[str, str]]:
     """From a row a dimension, or from one row with a column a dimension."""
     headers = next(rows, [])
-    if [header.strip().lower() for header in headers[:2]] == ["dimension", "process"]:
+    if _lists_dimensions(headers):
         # Set-ups and the total have no dimension, and other tables follow an empty row.
         return [(row[0], row[1]) for row in itertools.takewhile(any, rows) if row[1:] and row[0]]
     if not set(headers) & set(dimensions):
@@ -102,14 +139,14 @@ def _csv_rows(path: Path) -> Rows:
         raise InputError(f"{path} isn't a CSV file ({error})", _CURE) from None
 
 
-def _workbook_rows(path: Path) -> Rows:
+def _workbook_rows(path: Path, names: tuple[str, ...] = ("Plan",), columns: int | None = 2) -> Rows:
     import openpyxl
     from openpyxl.utils.escape import unescape
 
     try:
         with closing(openpyxl.load_workbook(path, read_only=True, data_only=True)) as book:
-            sheet = book["Plan"] if "Plan" in book.sheetnames else book.worksheets[0]
-            for row in sheet.iter_rows(max_col=2, max_row=_MOST_ROWS, values_only=True):
+            sheet = next((book[name] for name in names if name in book), book.worksheets[0])
+            for row in sheet.iter_rows(max_col=columns, max_row=_MOST_ROWS, values_only=True):
                 yield ["" if cell is None else unescape(str(cell)) for cell in row]
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
         raise InputError(f"{path} can't be read as a workbook ({error})", _CURE) from None

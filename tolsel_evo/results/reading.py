@@ -52,6 +52,11 @@ class SavedResult:
         """(count, objectives)."""
         return np.column_stack([self.totals[name] for name in self.header.objectives])
 
+    @property
+    def gap(self) -> float | None:
+        """As `Result.gap`."""
+        return 0.0 if self.header.exact else self.header.gap
+
     def __len__(self) -> int:
         return len(self.plans)
 

@@ -35,6 +35,7 @@ class TakenFrom(_Record):
 
     points: PositiveInt
     exact: bool
+    gap: NonNegativeFloat | None = None
 
 
 class Picked(_Record):
@@ -49,6 +50,7 @@ class Header(_Record):
     exact: bool
     objectives: list[str] = Field(min_length=1, max_length=3)
     dimensions: list[str] = Field(min_length=1)
+    gap: NonNegativeFloat | None = None
     evaluations: NonNegativeInt = 0
     seconds: NonNegativeFloat = 0.0
     truncated: bool = False

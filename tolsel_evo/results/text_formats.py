@@ -15,6 +15,7 @@ from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
+from tolsel_evo.solvers.bounds.gap import gap_of_part
 
 RESULT_FORMAT = 1
 FORMAT_PROPERTY = "tolsel format"
@@ -48,7 +49,7 @@ def json_pieces(choice: Choice) -> Iterator[str]:
 def result_header(choice: Choice) -> dict[str, Any]:
     """Every key of the JSON but `front` and `problem`."""
     result = choice.result
-    header = {
+    header: dict[str, Any] = {
         "format": RESULT_FORMAT,
         "solver": result.solver,
         "exact": bool(result.exact and choice.whole),
@@ -58,9 +59,12 @@ def result_header(choice: Choice) -> dict[str, Any]:
         "seconds": round(result.seconds, 6),
         "truncated": bool(result.truncated),
         "notes": list(result.notes),
+        "gap": result.gap if choice.whole else gap_of_part(choice.front, result.front, result.gap),
     }
     if not choice.whole:
         header["taken_from"] = {"points": len(result.front), "exact": bool(result.exact)}
+        if not result.exact:
+            header["taken_from"]["gap"] = result.gap
     if choice.picked is not None:
         at = int(np.searchsorted(choice.rows, choice.picked))
         header["picked"] = {"index": at, "rule": choice.rule}

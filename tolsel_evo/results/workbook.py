@@ -7,7 +7,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from tolsel_evo.analysis.stack_up import analyze_assembly
-from tolsel_evo.choosing.front_words import heading
+from tolsel_evo.choosing.front_words import heading, percent_up
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import KNEE, Choice, choose, shortlist_rows
 from tolsel_evo.files.sheet_writer import Share, SheetWriter
@@ -152,6 +152,12 @@ def _write_inputs(sheet: SheetWriter, problem: Problem) -> None:
     sheet.finish(filtered=True)
 
 
+def _gap_words(gap: float | None) -> str:
+    if gap:
+        return f"within {percent_up(gap)} of the best possible"
+    return "no bound is known" if gap is None else "none: no better plan exists"
+
+
 def _write_run(sheet: SheetWriter, choice: Choice, written: int) -> None:
     result, problem = choice.result, choice.result.front.problem
     assembly = problem.assembly
@@ -162,6 +168,7 @@ def _write_run(sheet: SheetWriter, choice: Choice, written: int) -> None:
         ("batch", assembly.batch),
         ("solver", result.solver),
         ("exact", "yes" if result.exact else "no; better plans may exist"),
+        ("gap", _gap_words(result.gap)),
         ("evaluations", result.evaluations),
         ("seconds", round(result.seconds, 3)),
         ("points", len(result.front)),

@@ -42,6 +42,7 @@ class Budget:
         self.evaluations, self.seconds = evaluations, seconds
         self.spent = 0
         self.verifies = True  # an experiment turns this off, and corrects a false front itself
+        self.start = np.empty((0, len(problem.dimensions)), dtype=problem.plan_type)
         self.archive = Archive(problem)
         self.progress: Progress = progress or (lambda share: None)
         self._trace: list[Checkpoint] = []
@@ -80,6 +81,16 @@ class Budget:
             yield
         finally:
             self._start += time.perf_counter() - before
+
+    def start_from(self, plans: ArrayLike) -> None:
+        """Set `start`, the plans that a solver may begin from, and archive the feasible ones.
+
+        plans: (count, dimensions). They cost no evaluations.
+        """
+        self.start, scorer = self.problem.checked(plans), self.problem.scorer
+        scores = scorer.scores(scorer.sums(self.start))
+        feasible = scores.feasible
+        self.keep(self.start[feasible], scores.sums[feasible], scores.keys[feasible])
 
     def score(self, plans: ArrayLike) -> Scores:
         """Score plans, one evaluation each, and archive the feasible ones.
@@ -124,6 +135,8 @@ class Budget:
             self._checkpoint()
             front = self.front()
         else:
+            if len(self.start) and not exact:
+                front = Front.of(self.problem, np.vstack([front.plans, self.start]))
             self._trace = [Checkpoint(self.spent, self.elapsed, front.points)]
         if self.verifies:
             with self.paused():

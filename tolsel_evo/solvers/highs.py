@@ -1,107 +1,106 @@
-"""HiGHS, in a process of its own.
+"""HiGHS, loaded with a sparse program and run so that it can be stopped at any time."""
 
-A solve can't be interrupted from Python, and some releases print from C++ whatever their options.
-A separate process can be stopped at once, and what it prints can't spoil a CSV. It is kept for the
-next run, since loading SciPy takes longer than a small solve.
-"""
-
-import atexit
-import os
-import pickle
-import signal
-import subprocess
-import sys
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
 from typing import Any
 
-_POLL_SECONDS = 0.1
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from tolsel_evo.model.numbers import Floats
+
+Spend = Callable[[float], None]
+"""Is told of work done, in steps of about a nanosecond. It raises an exception to end the work."""
+
+Highs = Any
+Status = highspy.HighsModelStatus
+
+_POLL_SECONDS = 0.05
+_ITERATIONS_AT_ONCE = 1_000
+_STEPS_A_SOLVE = 1_000_000
+_STEPS_A_PROGRAM = 5_000_000
+_STEPS_A_NODE_AND_ENTRY = 1_000
+_STEPS_AN_ITERATION = 4_000
+_STEPS_AN_ITERATION_AND_ROW = 55
 
 
-class Highs:
-    """Talks to one process. Raises EOFError or OSError if that has died."""
+def load(
+    costs: Floats,
+    matrix: sparse.csr_array,
+    row_bounds: tuple[Floats, Floats],
+    bounds: tuple[Floats, Floats],
+    integer: ArrayLike,
+    **options: Any,
+) -> Highs:
+    """A silent, single-threaded `highspy.Highs` that minimises `costs`.
 
-    def __init__(self) -> None:
-        command, pipe = [sys.executable, "-P", __file__], subprocess.PIPE
-        self._process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe)
-        self._owner = os.getpid()
+    integer: whether all variables, or each, must be whole.
+    """
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        highs.setOptionValue(name, value)
+    rows, columns = matrix.shape
+    by_rows, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    kinds = np.full(columns, integer).astype(np.int32)
+    entries = matrix.indptr, matrix.indices, matrix.data
+    highs.passModel(
+        columns,
+        rows,
+        matrix.nnz,
+        by_rows,
+        minimise,
+        0,
+        costs,
+        *bounds,
+        *row_bounds,
+        *entries,
+        kinds,
+    )
+    return highs
+
+
+def run_simplex(highs: Highs, spend: Spend) -> Any:
+    """Solve a linear program from its last basis, in slices, and return its status."""
+    highs.setOptionValue("simplex_iteration_limit", _ITERATIONS_AT_ONCE)
+    each = _STEPS_AN_ITERATION + _STEPS_AN_ITERATION_AND_ROW * highs.getNumRow()
+    while True:
+        if highs.run() == highspy.HighsStatus.kError:
+            # HiGHS refuses a number of threads other than that of its first run in this thread.
+            highs.setOptionValue("threads", 0)
+            highs.run()
+        spend(_STEPS_A_SOLVE + each * (10 + highs.getInfoValue("simplex_iteration_count")[1]))
+        if (status := highs.getModelStatus()) != Status.kIterationLimit:
+            return status
+
+
+def run_integer(highs: Highs, spend: Spend) -> Any:
+    """Solve an integer program in a thread, and return its status.
+
+    The caller's thread stays in Python, so that Ctrl-C or `spend` can end the solve.
+    """
+    stop, nodes, paid = threading.Event(), 0, 0.0
+    each = _STEPS_A_NODE_AND_ENTRY * highs.getNumNz()
+
+    def look(event: Any) -> None:
+        nonlocal nodes
+        nodes = event.data_out.mip_node_count
+        event.interrupt(stop.is_set())
+
+    highs.cbMipInterrupt.subscribe(look)
+    with ThreadPoolExecutor(1, "highs") as pool:
         try:
-            self._answer()
-        except BaseException:
-            self.close()
-            raise
-
-    @property
-    def usable(self) -> bool:
-        """Not dead, nor inherited through a fork."""
-        return self._owner == os.getpid() and self._process.poll() is None
-
-    def milp(self, meanwhile: Callable[[], None], **arguments: Any) -> Any:
-        """`scipy.optimize.milp`. `meanwhile` runs now and then, and may raise to end the solve."""
-        with ThreadPoolExecutor(1) as pool:
-            try:
-                answer = pool.submit(self._exchange, arguments)
-                while not wait([answer], _POLL_SECONDS).done:
-                    meanwhile()
-                return answer.result()
-            except BaseException:
-                self._process.kill()
-                self._process.wait()
-                raise
-
-    def close(self) -> None:
-        if self.usable:
-            self._process.kill()
-            self._process.wait()
-        for pipe in (self._process.stdin, self._process.stdout):
-            with suppress(OSError):
-                pipe.close()
-
-    def _exchange(self, arguments: dict[str, Any]) -> Any:
-        pickle.dump(arguments, self._process.stdin)
-        self._process.stdin.flush()
-        return self._answer()
-
-    def _answer(self) -> Any:
-        return pickle.load(self._process.stdout)
-
-
-_idle: list[Highs] = []
-
-
-def borrow() -> Highs:
-    """A process that no other run is using. Hand it back with `give_back`."""
-    with suppress(IndexError):
-        while not (highs := _idle.pop()).usable:
-            highs.close()
-        return highs
-    return Highs()
-
-
-def give_back(highs: Highs) -> None:
-    _idle.append(highs)
-
-
-@atexit.register
-def close_idle() -> None:
-    while _idle:
-        _idle.pop().close()
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    from scipy.optimize import milp
-
-    answer = None
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            pickle.dump(answer, answers)
-            answers.flush()
-            answer = milp(**pickle.load(sys.stdin.buffer))
-
-
-if __name__ == "__main__":
-    _serve()
+            solving = pool.submit(highs.run)
+            while not wait([solving], _POLL_SECONDS).done:
+                before, paid = paid, max(paid, each * nodes)
+                spend(paid - before)
+            solving.result()
+        finally:
+            stop.set()
+    highs.clearCallbacks()
+    iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+    steps = _STEPS_A_PROGRAM + each * (5 + max(nodes, 0)) + (30_000 + each / 50) * iterations
+    spend(max(steps - paid, 0))
+    return highs.getModelStatus()

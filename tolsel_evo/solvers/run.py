@@ -2,7 +2,9 @@
 
 import math
 from contextlib import nullcontext
+from dataclasses import replace
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
+from tolsel_evo.solvers.bounds.gap import gap_of
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.global_generators import global_generators_seeded
 from tolsel_evo.solvers.registry import SOLVERS, make_solver, solver_name
@@ -33,6 +36,7 @@ def solve(
     evaluations: int | None = None,
     seconds: float | None = None,
     progress: Progress | None = None,
+    start: Any = None,
     **options: object,
 ) -> Result:
     """Find a problem's Pareto front.
@@ -47,6 +51,8 @@ def solve(
             gets 20,000 and a deterministic one runs to its end.
         seconds: The most time, without imports and compiling.
         progress: Called now and then with the share of the work that is done.
+        start: Plans to begin from, feasible or not; the front is never worse than they are. A
+            saved front's or plan's path, a result, or plans as process names or numbers.
         **options: The solver's options.
 
     Returns:
@@ -81,11 +87,14 @@ def solve(
     if len(problem.objectives) > 2:
         import moocore  # noqa: F401  (the archive needs it, and imports are off the clock)
     budget = Budget(problem, name, evaluations, seconds, progress)
+    if start is not None:
+        with budget.paused():
+            budget.start_from(start)
     try:
         with nullcontext() if name in SOLVERS else global_generators_seeded(seed):
             result = solver.solve(problem, budget, np.random.default_rng(seed))
     except BudgetSpent:
-        return budget.result(truncated=not solver.stochastic)
+        return replace(budget.result(truncated=not solver.stochastic), find_gap=gap_of)
     except Interrupted:
         raise
     except KeyboardInterrupt:
@@ -95,7 +104,7 @@ def solve(
     if not (result.evaluations or len(result.front) or result.exact or name in SOLVERS):
         raise InputError(f"{name} scored no plan", "pass each that it tries to budget.score")
     result.front.verify()
-    return result
+    return replace(result, find_gap=gap_of)
 
 
 def check_budget(seed: int, evaluations: int | None, seconds: float | None) -> None:

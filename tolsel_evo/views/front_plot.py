@@ -5,10 +5,14 @@ from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tolsel_evo.choosing.front_words import amount, counted, heading, standing
+import numpy as np
+
+from tolsel_evo.choosing.front_words import amount, counted, heading, percent_up, standing
 from tolsel_evo.choosing.limit_cost import row_within
 from tolsel_evo.choosing.reasons import reasons_for
 from tolsel_evo.choosing.rules import Choice, knee_row, shortlist_rows
+from tolsel_evo.model.front import nondominated
+from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.figures import COLOURS, figure, save
 from tolsel_evo.views.terminal import plain
@@ -57,7 +61,8 @@ def plot_limit_cost(result: Result, limit: Decimal | None, path: Path) -> None:
 def _add_title(drawn: "Figure", result: Result) -> None:
     thinned = f" ({_MOST_DOTS:,} drawn)" if len(result.front) > _MOST_DOTS else ""
     found = f"{counted(len(result.front), 'point')}{thinned} by solver {result.solver}"
-    drawn.suptitle(plain(f"{result.front.problem.name}\n{found}; {standing(result)}"))
+    joint = "; " if result.exact else "\n"
+    drawn.suptitle(plain(f"{result.front.problem.name}\n{found}{joint}{standing(result)}"))
 
 
 def _draw_parts(drawn: "Figure", choice: Choice) -> None:
@@ -80,7 +85,8 @@ def _draw_parts(drawn: "Figure", choice: Choice) -> None:
 def _draw_two(drawn: "Figure", choice: Choice) -> None:
     axes = drawn.subplots()
     _scatter(axes, choice, (0, 1), color=COLOURS[0])
-    if len(choice.result.front) > 1:
+    _draw_band(axes, choice.result, (0, 1))
+    if len(choice.result.front) > 1 or choice.result.gap:
         axes.legend(loc="upper right", frameon=True)
 
 
@@ -89,6 +95,7 @@ def _draw_three(drawn: "Figure", choice: Choice) -> None:
     for at, pair in enumerate(combinations(range(3), 2), start=1):
         axes, third = drawn.add_subplot(2, 2, at), 3 - sum(pair)
         dots = _scatter(axes, choice, pair, shade=third)
+        _draw_band(axes, choice.result, pair)
         drawn.colorbar(dots, label=plain(heading(problem, problem.objectives[third])))
     if len(choice.result.front) > 1:
         drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -97,6 +104,28 @@ def _draw_three(drawn: "Figure", choice: Choice) -> None:
     space.view_init(elev=22, azim=-115)
     space.locator_params(nbins=4)
     space.set_box_aspect(None, zoom=0.9)
+
+
+def _draw_band(axes: Any, result: Result, shown: tuple[int, int]) -> None:
+    """Shade where a better plan may lie: between the front and the front shrunk by its gap."""
+    if not (gap := result.gap):
+        return
+    front = result.front
+    points = front.points[nondominated(front.keys[:, shown])][:, shown]
+    inner = points / (1 + gap)
+    axes.update_datalim(inner)
+    axes.autoscale_view()
+    (_, right), (_, top) = axes.get_xlim(), axes.get_ylim()
+
+    def staircase(corners: Floats) -> Floats:
+        across, up = np.r_[corners[:, 0].repeat(2), right], np.r_[top, corners[:, 1].repeat(2)]
+        return np.column_stack([across, up])
+
+    outline = np.vstack([staircase(points), staircase(inner)[::-1]])
+    words = f"where better plans may lie (gap {percent_up(gap)})"
+    style = {"color": COLOURS[0], "alpha": 0.15, "linewidth": 0, "zorder": 0}
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    axes.fill(*outline.T, label=words, rasterized=len(points) > _MOST_VECTOR_DOTS, **style)
 
 
 def _scatter(

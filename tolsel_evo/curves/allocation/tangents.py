@@ -12,8 +12,8 @@ from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
-from scipy.sparse import csr_array
+from scipy.optimize import LinearConstraint, OptimizeResult
+from scipy.sparse import csr_array, vstack
 
 from tolsel_evo.curves.allocation.program import FULL, Curves, Selection, per_dimension
 from tolsel_evo.model.assembly import Assembly
@@ -137,24 +137,26 @@ class _Master:
         whole[self.chosen] = whole[self.used] = 1
         deadline = time.monotonic() + seconds + _GRACE_SECONDS
 
-        def watch() -> None:
+        def watch(steps: float) -> None:
             if time.monotonic() > deadline:
                 raise TimeoutError
 
+        matrix = vstack([each.A for each in self._constraints], format="csr")
+        lower = np.concatenate([each.lb for each in self._constraints])
+        upper = np.concatenate([each.ub for each in self._constraints])
+        options = {"time_limit": float(seconds), "mip_rel_gap": _GAP / 10}
+        least = np.zeros(self._width)
+        solver = highs.load(costs, matrix, (lower, upper), (least, most), whole, **options)
         try:
-            process = highs.borrow()
-            solved = process.milp(
-                watch,
-                c=costs,
-                integrality=whole,
-                bounds=Bounds(0, most),
-                constraints=self._constraints,
-                options={"time_limit": seconds, "mip_rel_gap": _GAP / 10},
-            )
-        except (EOFError, OSError):  # HiGHS overran its time limit, or its process died
+            status = highs.run_integer(solver, watch)
+        except TimeoutError:  # HiGHS overran its time limit
             return OptimizeResult(x=None, status=None)
-        highs.give_back(process)
-        return solved
+        solution = solver.getSolution()
+        return OptimizeResult(
+            x=np.array(solution.col_value) if solution.value_valid else None,
+            status=_INFEASIBLE if status == highs.Status.kInfeasible else None,
+            mip_dual_bound=solver.getInfo().mip_dual_bound,
+        )
 
     def _add_limits(self, scale: int) -> None:
         curves = self._curves

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
+from tolsel_evo.choosing.front_words import shortfall
 from tolsel_evo.files.writing import check_output, write_text
 from tolsel_evo.model.errors import InfeasibleError, InputError
 from tolsel_evo.model.result import Result
@@ -56,6 +57,7 @@ def explore(
     page = environment.from_string(_asset("page.html")).render(
         data=data,
         header=saved.header,
+        shortfall=shortfall(saved.header.gap, saved.header.truncated),
         style=_asset("page.css"),
         script="\n".join(_asset(f"scripts/{name}.js") for name in _SCRIPTS),
         plotly=packed((files("plotly") / "package_data" / "plotly.min.js").read_bytes()),

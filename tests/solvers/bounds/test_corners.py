@@ -1,0 +1,41 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from tolsel_evo.model.front import nondominated
+from tolsel_evo.model.scoring import NO_BOUND
+from tolsel_evo.solvers.bounds.corners import LowerBounds, Scale, corners_of
+
+
+@pytest.mark.parametrize("objectives", [1, 2, 3])
+def test_a_point_is_under_a_corner_just_when_the_front_does_not_cover_it(objectives):
+    grid = np.array(list(itertools.product(range(7), repeat=objectives)))
+    for seed in range(60):
+        drawn = np.random.default_rng(seed).integers(6, size=(seed, objectives))
+        drawn = drawn[drawn.sum(axis=1) >= 2 * objectives]
+        front = drawn[nondominated(drawn)]
+        covered = (front <= grid[:, None]).all(axis=2).any(axis=1)
+        under = (grid[:, None] < corners_of(front)).all(axis=2).any(axis=1)
+        assert (under != covered).all()
+
+
+def bounds(*powers):
+    return LowerBounds.of_lows(Scale(np.zeros(2, dtype=int), np.array(powers)), np.array([10, 10]))
+
+
+def test_a_plane_gives_the_ratio_of_the_weighted_sums():
+    corners = np.array([[60, 50], [51, 50], [12, NO_BOUND], [10, NO_BOUND]])
+    found = bounds(1, 1).with_plane(np.array([1.0, 1.0]), 100).ratios(corners)
+    # Whole keys under (51, 50) add up to 99 at most, and no key is under 10.
+    assert found == pytest.approx([1.1, 0, 1.2, 0])
+
+
+def test_a_key_that_is_a_square_shrinks_twice_as_fast():
+    found = bounds(1, 2).with_plane(np.array([1.0, 1.0]), 100).ratios(np.array([[100, 200]]))
+    assert found == pytest.approx([2])
+
+
+def test_an_empty_box_bounds_the_corners_over_it_and_settles_those_in_it():
+    found = bounds(1, 1).with_box(np.array([50, 40])).ratios(np.array([[55, 50], [50, 39]]))
+    assert found == pytest.approx([1.25, 0])

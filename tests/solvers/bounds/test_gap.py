@@ -1,0 +1,124 @@
+import dataclasses
+import threading
+
+import numpy as np
+import pytest
+
+from tests.linear_cases import drawn_problem, every_plan, listed_front, true_gap
+from tests.oracle import BENCHMARKS, table_problem
+from tolsel_evo.model.front import Front
+from tolsel_evo.problems.generator import generate
+from tolsel_evo.problems.loading import load
+from tolsel_evo.solvers.bounds import gap, leaves
+from tolsel_evo.solvers.bounds.anytime import GapSearch
+from tolsel_evo.solvers.bounds.gap import as_gap, gap_of
+from tolsel_evo.solvers.bounds.model import LinearModel
+from tolsel_evo.solvers.bounds.tree import Tree
+from tolsel_evo.solvers.run import solve
+
+
+@pytest.fixture
+def by_bounds(monkeypatch):
+    """Treat small problems as large ones are, without listing their fronts."""
+    monkeypatch.setattr(gap, "_true_front", lambda problem: None)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_at_no_step_is_the_gap_too_small_for_a_poor_or_a_good_front(seed, monkeypatch):
+    # Few nodes, so that searches are cut short and leave only a bound.
+    monkeypatch.setattr(leaves, "SEARCH_NODES", 4)
+    problem = drawn_problem(seed, ("worst-case", "rss", "spotts"))
+    true, plans = listed_front(problem), every_plan(problem)
+    poor = Front.of(problem, np.vstack([plans[::97], true.plans[:1]]))
+    good = true.take(range(0, len(true), 2))
+    tree = Tree(LinearModel(problem), lambda steps: None)
+    tree.add(poor.plans, poor.keys)
+    for _ in range(60):
+        for front in (poor, good):
+            assert tree.ratio_of(front.keys) - 1 >= true_gap(front, true) - 1e-13
+        if not tree.finished:
+            tree.step()
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("listed", [True, False])
+def test_a_small_problem_gets_very_nearly_its_true_gap(seed, listed, request):
+    if not listed:
+        request.getfixturevalue("by_bounds")
+    problem = drawn_problem(seed)
+    true = listed_front(problem)
+    poor = Front.of(problem, np.vstack([every_plan(problem)[::97], true.plans[:1]]))
+    assert true_gap(poor, true) <= gap_of(poor) <= 1.03 * true_gap(poor, true) + 1e-11
+    assert gap_of(true) == 0
+
+
+def test_a_limit_with_no_linear_form_is_dropped(by_bounds):
+    criteria = {"odd": lambda plans: plans.sum(axis=1) % 2}
+    free = load("lee-c", minimize="cost,time")
+    problem = load("lee-c", minimize="cost,time", criteria=criteria, limits={"odd": 0})
+    front = listed_front(problem)
+    assert gap_of(front) == pytest.approx(true_gap(front, listed_front(free)), rel=0.03)
+
+
+def test_an_objective_with_no_linear_form_has_a_gap_only_if_the_plans_are_few():
+    criteria = {"odd": lambda plans: 1 + plans.sum(axis=1) % 2}
+    few, many = (
+        solve(load(source, minimize="cost,odd", criteria=criteria), "random", evaluations=5)
+        for source in ("lee-c", BENCHMARKS / "shop-30.csv")
+    )
+    assert few.gap == pytest.approx(true_gap(few.front, listed_front(few.front.problem)), rel=1e-3)
+    assert many.gap is None
+
+
+@pytest.mark.parametrize("listed", [True, False])
+@pytest.mark.parametrize(
+    ("costs", "kept", "expected"),
+    [
+        ((0, 2, 4), [0, 1], 0.5),  # a zero that the front has does no harm
+        ((0, 2, 4), [1, 2], None),  # no share of zero reaches 2
+        ((-3, -2, -1), [0, 1], None),
+        ((-3, -2, -1), [0, 1, 2], 0),
+    ],
+)
+def test_zero_and_negative_objectives(costs, kept, expected, listed, request):
+    if not listed:
+        request.getfixturevalue("by_bounds")
+    table = [[(cost, time, 0) for cost, time in zip(costs, (9, 3, 2), strict=True)]]
+    front = Front.of(table_problem(table, ["cost", "time"]), np.array(kept)[:, None])
+    assert gap_of(front) == (expected and pytest.approx(expected, rel=1e-3))
+
+
+def test_a_gap_is_rounded_up():
+    assert (as_gap(1.0123401), as_gap(1), as_gap(np.inf)) == (0.01235, 0, None)
+
+
+def test_a_result_works_out_its_gap_once_and_only_when_asked():
+    result, calls = solve(generate(8), "random", evaluations=20), []
+    assert result.gap > 0
+    counted = dataclasses.replace(result, find_gap=lambda front: calls.append(front) or 0.5)
+    assert (calls, counted.gap, counted.gap, len(calls)) == ([result.front], 0.5, 0.5, 1)
+    assert dataclasses.replace(counted, known_gap=0.25).gap == 0.25
+
+
+def test_a_search_in_a_thread_proves_the_front_and_hands_over_its_plans():
+    problem = generate(8, "plant", 1)
+    poor, true = solve(problem, "random", evaluations=300).front, solve(problem, "enumerate").front
+    with GapSearch(problem) as bounds:
+        bounds.offer(poor)
+        assert bounds.wait(60)
+    assert bounds.front.keys.tolist() == true.keys.tolist()
+    seeded = Front.of(problem, np.vstack([poor.plans, bounds.plans()]))
+    assert (bounds.finish(seeded), len(bounds.plans())) == (0, 0)
+    assert bounds.finish(poor) == pytest.approx(true_gap(poor, true), rel=1e-3)
+
+
+def test_a_search_that_is_stopped_leaves_a_valid_gap_and_no_thread():
+    problem, before = load(BENCHMARKS / "plant-40.toml"), threading.active_count()
+    true = np.loadtxt(BENCHMARKS / "plant-40.front.csv", delimiter=",", skiprows=1)
+    front = Front.of(problem, np.zeros((1, 40), dtype=int))
+    with GapSearch(problem) as bounds:
+        bounds.offer(front)
+        while bounds.steps < 3e7:
+            assert not bounds.wait(0.005)
+    assert threading.active_count() == before
+    assert (front.points / true).max() - 1 <= bounds.finish(front) < 2

@@ -1,0 +1,1 @@
+"""Branch and bound on a linear model of a problem: the proofs of `milp`, and the gap."""
