@@ -35,11 +35,14 @@ class FloatSum:
         sizes = np.diff(self._starts).tolist()
         for at in range(0, len(plans), _PLANS_AT_ONCE):
             part, columns = totals[at : at + _PLANS_AT_ONCE], plans[at : at + _PLANS_AT_ONCE].T
+            # Reused, as fresh arrays of this size cost more than the look-ups.
+            entries, found = np.empty(len(part), dtype=np.intp), np.empty(len(part))
             for dimensions, table in groups:
                 entry = columns[dimensions[0]]
                 for dimension in dimensions[1:]:
                     entry = entry * sizes[dimension] + columns[dimension]
-                part += table.take(entry)
+                entries[:] = entry
+                part += table.take(entries, out=found, mode="wrap")
         return totals
 
     def _groups(self) -> Sequence[tuple[list[int], Floats]]:
