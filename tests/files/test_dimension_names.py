@@ -31,7 +31,7 @@ def test_parts_of_one_row_are_choices(tmp_path):
 
 def test_row_numbers_are_not_taken_for_dimensions(tmp_path):
     table = "Item,Callout,Process,Tol,Cost\n1,shaft,turn,0.05,4\n2,shaft,grind,0.01,9\n"
-    with pytest.raises(InputError, match='--column dimension="Callout"'):
+    with pytest.raises(InputError, match='"dimension": "Callout"'):
         read(tmp_path, table)
     for header, names in (("Callout", ["shaft", "shaft"]), ("Item", ["1", "2"])):
         found = read(tmp_path, table, columns={"dimension": header})

@@ -49,13 +49,13 @@ def test_a_process_listed_twice_with_different_values(tmp_path):
 
 
 def test_a_stack_up_never_merges_two_parts_of_one_name(tmp_path):
-    with pytest.raises(InputError, match=r"cell A3: .* its own name"):
-        read(tmp_path, "name,tolerance\nbearing,0.1\nbearing,0.1\n")
+    found = read(tmp_path, "name,tolerance\nbearing,0.1\nbearing,0.1\n")
+    assert found.terms == [{"bearing": 1, "bearing (2)": 1}] and "independent" in found.notes
 
 
 def test_rows_are_numbered_where_there_is_no_process_column(tmp_path):
     found = read(tmp_path, "dimension,tolerance,cost\na,1,5\na,2,3\n")
-    assert found.rows == [("a", "1", 1, 5), ("a", "2", 2, 3)] and "--column" in found.notes
+    assert found.rows == [("a", "1", 1, 5), ("a", "2", 2, 3)] and "columns=" in found.notes
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_rows_are_numbered_where_there_is_no_process_column(tmp_path):
     [
         (CLEAN + "Shaft,lap,1,1,1\n", '"shaft" and "Shaft"'),
         ("Part,Feature,Process,Cost\nhub,length,a,1\npin,length,b,1\n", '"hub" and "pin" share'),
-        ("Description,Dimension,Tolerance\nhub,10,0.1\npin,-9.5,0.1\n", "read as a name"),
+        ("Description,Dimension,Tolerance\nhub,10,0.1\npin,-9.5,0.1\n", "read as sizes"),
     ],
 )
 def test_doubtful_names_are_said(tmp_path, text, note):

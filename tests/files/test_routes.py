@@ -1,7 +1,7 @@
 import pytest
 
 from tests.tables import read
-from tolsel_evo.files import process_table
+from tolsel_evo.files import process_rows
 from tolsel_evo.model.errors import InputError, TooLargeError
 
 HEADER = "dimension,process,after,machine,tolerance,cost\n"
@@ -53,7 +53,7 @@ def test_a_long_route_needs_no_recursion(tmp_path):
 
 
 def test_routes_that_multiply_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(process_table, "MOST_ROWS", 1000)
+    monkeypatch.setattr(process_rows, "MOST_ROWS", 1000)
     rows = [f"d,{a}{n + 1},{b}{n},,1,1\n" for n in range(40) for a in "ab" for b in "ab"]
     with pytest.raises(TooLargeError, match="routes"):
         read(tmp_path, HEADER + "d,a0,,,1,1\nd,b0,,,1,1\n" + "".join(rows))

@@ -49,7 +49,7 @@ def test_a_band_is_a_half_width_and_an_offset(tmp_path, headers, row, band):
         ("plus|minus", "-5|1", "check its sign"),
         ("upper|lower", "0.05|0.05", "plus and minus"),
         ("upper|lower", "0|0.03", "below upper"),
-        ("tolerance|plus|minus", "4|5|1", "give ±3"),
+        ("tolerance|plus|minus", "4|5|1", "give .5/-1"),
         ("plus", "5", "no minus column"),
     ],
 )

@@ -4,27 +4,31 @@ import re
 import unicodedata
 from collections import Counter
 
+from tolsel_evo.files.tables.headers import roles_of
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.files.tables.table import Table
+from tolsel_evo.files.tables.vocabulary import cell_keys
 from tolsel_evo.model.errors import InputError, warn
+from tolsel_evo.model.settings import setting
 
-_OWNERS = ("part", "partname", "component", "componentname", "teil", "bauteil")
-_COUNTERS = ("item", "items", "id")
 _SIZE = re.compile(r"[-+]?\d*[.,]?\d+")
 
 
-def dimension_names(table: Table, names: list[str], pointed_to: bool) -> list[str]:
-    """From each row's name as typed. With `pointed_to`, the user chose the column as it stands."""
+def dimension_names(table: Table, names: list[str]) -> list[str]:
+    """From each row's name as typed. A name that two parts share may become two dimensions."""
+    pointed_to = "dimension" in table.pointed
     if not pointed_to:
         _check_not_row_numbers(table, names)
     for column, header in table.spare().items():
-        if header.keys[1] in _OWNERS:
+        if header.keys[1] in cell_keys("part"):
             return _by_owner(table, names, column, not pointed_to)
     return names
 
 
 def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
     """`dimensions` has each row's name as typed."""
+    if "dimension" not in table:
+        return
     _tell_lone_gap(table, dimensions)
     first: dict[str, str] = {}
     pairs = [
@@ -34,10 +38,18 @@ def tell_doubtful_names(table: Table, dimensions: list[str]) -> None:
     ]
     if pairs:
         warn(f"{table.place}: {listed(pairs)} are read as different dimensions")
-    are_sizes = all(map(_SIZE.fullmatch, dimensions)) and not all(map(str.isdecimal, dimensions))
-    if are_sizes and "nominal" not in table and table.spare():
-        cure = "if these are sizes, point to them and to the names with --column"
-        table.note(0, "dimension", f"it is read as a name; {cure} nominal=... dimension=...")
+    if "nominal" not in table and _may_be_sizes(table, dimensions):
+        flag = setting("columns", {"nominal": table.header("dimension").text})
+        table.note(0, "dimension", f"it is read as a name; if these are sizes, use {flag}")
+
+
+def _may_be_sizes(table: Table, names: list[str]) -> bool:
+    if not all(map(_SIZE.fullmatch, names)) or "dimension" in table.pointed:
+        return False
+    if table.is_stack_up:
+        counts_rows = names == [str(at + 1) for at in range(len(names))]
+        return not counts_rows and "nominal" in roles_of(table.header("dimension"))
+    return bool(table.spare()) and not all(map(str.isdecimal, names))
 
 
 def _look(name: str) -> str:
@@ -59,7 +71,7 @@ def _check_not_row_numbers(table: Table, names: list[str]) -> None:
     """An "Item" column that counts the rows would turn choices into a chain of dimensions."""
     counts_rows = all(map(str.isdecimal, names)) and len(set(names)) == len(names)
     header = table.header("dimension")
-    if not (counts_rows and header.keys[1] in _COUNTERS and "process" in table):
+    if not (counts_rows and header.keys[1] in cell_keys("counter") and "process" in table):
         return
     for column, other in table.spare().items():
         cells = [row.cells.get(column, "") for row in table.rows]
@@ -67,7 +79,7 @@ def _check_not_row_numbers(table: Table, names: list[str]) -> None:
         if column < table.columns["process"] and 0 < len(words) < len(cells):
             raise InputError(
                 f'"{header.text}" only counts the rows, so "{other.text}" may name the dimensions',
-                f'choose one, as in --column dimension="{other.text}"',
+                f"choose one, as in {setting('columns', {'dimension': other.text})}",
                 place=table.place,
             )
 
@@ -87,8 +99,9 @@ def _by_owner(table: Table, names: list[str], column: int, may_split: bool) -> l
     for name, firsts in shared.items():
         if len(firsts) > 1:
             (first, _), (second, at), *_ = firsts.items()
-            if may_split and any(rows[owner] > 1 for owner in firsts):
+            if may_split and (table.is_stack_up or any(rows[owner] > 1 for owner in firsts)):
                 split.add(name)
+                table.helping[column] = "dimension"
                 reading = f'they are read as the dimensions "{first} {name}" and "{second} {name}"'
             else:
                 reading = "it is read as one dimension; rename one if they are two"

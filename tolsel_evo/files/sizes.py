@@ -1,230 +1,346 @@
-"""The length columns of a process table, all brought to one unit."""
+"""Each dimension's nominal and each row's tolerance, from whichever columns state them."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TypeVar
 
-from tolsel_evo.files.tables.headers import DEVIATIONS
-from tolsel_evo.files.tables.quantities import Quantity, parse_band
+from tolsel_evo.files.callouts import GENERAL_TOLERANCE, Callout, general_class
+from tolsel_evo.files.deviation_columns import (
+    Band,
+    Bands,
+    DeviationColumns,
+    between,
+    pair_up,
+    within_limits,
+)
+from tolsel_evo.files.size_cells import NOMINALS, RANGE, SizeCells
+from tolsel_evo.files.standards.iso import GENERAL, deviations
+from tolsel_evo.files.tables.headers import DEVIATIONS, LIMITS
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.files.tables.table import Table
-from tolsel_evo.files.tables.units import kind_of, unit_named, usual_unit
-from tolsel_evo.model.errors import InputError, warn
-from tolsel_evo.model.numbers import show, to_decimal
+from tolsel_evo.files.tables.units import convert, kind_of
+from tolsel_evo.model.errors import InputError, unknown, warn
+from tolsel_evo.model.numbers import show
+from tolsel_evo.model.settings import setting
 
-RANGE = ("min_tolerance", "max_tolerance")
-_WIDTHS = ("tolerance", *DEVIATIONS, *RANGE)
+SIZE_COLUMNS = (*NOMINALS, "tolerance", *DEVIATIONS, *LIMITS, "grade", "zone")
+_OWN = ("upper", "plus", "tolerance")
+"""The columns that state what a process holds. The others may state what the drawing asks."""
 _ZERO = Decimal(0)
+_ROUNDING = Decimal("0.02")
+"""The share of a tolerance by which two columns may differ, as rounded figures do."""
 
-
-class Band(NamedTuple):
-    """A ± half-width about a middle that lies `offset` from the nominal."""
-
-    tolerance: Decimal
-    offset: Decimal
+Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True)
 class Sizes:
-    """`nominals` go by dimension and keep their signs. `bands` and `ranges` go by row."""
+    """The sizes of a table, all in `unit` but for the `angles`.
+
+    Attributes:
+        nominals: By dimension, without their signs.
+        negative: By row, whether its nominal has a minus.
+        bands: By row; None where a row has no tolerance, or a faulty one.
+        ranges: The ends of a cost curve, by column and row.
+        angles: The unit of each dimension that is an angle among lengths.
+        source: The role of the main column of tolerances; empty if the table has none.
+    """
 
     unit: str
     nominals: dict[str, Decimal]
-    bands: list[Band | None]
+    negative: list[bool]
+    bands: Bands
     ranges: dict[str, list[Decimal | None]]
+    angles: dict[str, str]
+    source: str
 
 
-def read_sizes(table: Table, dimensions: list[str]) -> Sizes:
-    """`dimensions` has each row's. A row with no tolerance, or a faulty one, has no band."""
-    reader = _Reader(table, dimensions)
-    bands = [reader.band(at) for at in range(len(table))]
-    ends = (name for name in RANGE if name in table)
-    ranges = {name: [reader.single(at, name) for at in range(len(table))] for name in ends}
-    blank = [name for name in dict.fromkeys(dimensions) if name not in reader.nominals]
-    if reader.nominals and blank and not table.has_faults:
-        warn(f"{table.place}: nominal is empty for {listed(blank)}, and adds nothing to a stack")
-    return Sizes(reader.unit, reader.nominals, bands, ranges)
+def read_sizes(table: Table, dimensions: list[str], general: str | None = None) -> Sizes:
+    """`dimensions` has each row's. `general` is the class of rows that have no tolerance."""
+    pair_up(table)
+    return _Reader(table, dimensions).sizes(general)
+
+
+def one_for_each(
+    table: Table, name: str, owners: Sequence[Key], values: Sequence[Decimal | None]
+) -> dict[Key, Decimal]:
+    """A value that belongs to a dimension: any of its rows may give it, and all must agree."""
+    found: dict[Key, tuple[int, Decimal]] = {}
+    for at, value in enumerate(values):
+        if value is not None:
+            first, known = found.setdefault(owners[at], (at, value))
+            if known != value:
+                table.refuse(
+                    at,
+                    name,
+                    f"row {table.rows[first].number} gives this dimension another; "
+                    "it has one, so make them agree or rename the dimension",
+                )
+    return {owner: value for owner, (_, value) in found.items()}
 
 
 class _Reader:
     def __init__(self, table: Table, dimensions: list[str]) -> None:
         self._table, self._dimensions = table, dimensions
-        for one, other in (("plus", "minus"), ("upper", "lower")):
-            if (one in table) != (other in table):
-                found, absent = (one, other) if one in table else (other, one)
-                raise InputError(
-                    f'{table.place} has the column "{table.header(found).text}" but no {absent} '
-                    "column",
-                    f'add one, or use --column {absent}="its header"',
-                )
-        row_units = self._row_units()
-        self._cells = {
-            name: self._quantities(name, row_units)
-            for name in ("nominal", *_WIDTHS)
+        self._cells = SizeCells(table, dimensions)
+        self._negative = [False] * len(table)
+        self._nominals = self._stated_nominals()
+        self._by_row = list(map(self._nominals.get, dimensions))
+        self._unit = self._cells.unit
+        self._fits: set[str] = set()
+
+    def sizes(self, general: str | None) -> Sizes:
+        table = self._table
+        columns = self._columns()
+        bands: Bands = next(iter(columns.values()), [None] * len(table))
+        if len(columns) > 1:
+            bands = [self._agreed(at, columns) for at in range(len(table))]
+        source = next(iter(columns), "")
+        if self._nominals and None in bands and (code := self._general(general)):
+            bands, source = self._filled(bands, code), source or "tolerance"
+        if source:
+            bands = self._about_middles(bands)
+        self._nominals |= dict.fromkeys(self._fits, _ZERO)
+        blank = [name for name in dict.fromkeys(self._dimensions) if name not in self._nominals]
+        if self._nominals and blank and not table.has_faults:
+            warn(
+                f"{table.place}: nominal is empty for {listed(blank)}, and adds nothing to a stack"
+            )
+        ranges = {
+            name: [
+                cell and self._cells.width(at, name, cell.parts[0], self._by_row[at])
+                for at, cell in enumerate(self._cells.cells[name])
+            ]
+            for name in RANGE
             if name in table
         }
-        self.unit, nominal_unit = self._units()
-        self.nominals = self._nominals(nominal_unit)
+        angles = self._cells.angles
+        return Sizes(self._unit, self._nominals, self._negative, bands, ranges, angles, source)
 
-    def band(self, at: int) -> Band | None:
-        """From the tolerance column, or from deviations. Where a row has both, they must agree."""
-        ways = (self._signed(at), self._plus_minus(at), self._tolerance(at))
-        bands = [band for band in ways if band]
-        if len(bands) > 1 and any(
-            band.tolerance not in (bands[0].tolerance, 2 * bands[0].tolerance) for band in bands
-        ):
-            cure = (
-                f"the deviations beside it give ±{show(bands[0].tolerance)}, so clear one of them"
-            )
-            self._table.refuse(at, "tolerance" if ways[2] else "plus", cure)
-        return bands[0] if bands else None
+    def _stated_nominals(self) -> dict[str, Decimal]:
+        """A minus is a direction, so it may differ from one stack to the next."""
+        table, values = self._table, list[Decimal | None]([None] * len(self._table))
+        names = [name for name in (*NOMINALS, "tolerance") if name in table]
+        for name in names:
+            for at, cell in enumerate(self._cells.cells[name]):
+                value = cell and cell.nominal and self._cells.size(at, name, cell.nominal)
+                if value is None:
+                    continue
+                known = values[at]
+                if name in ("adds", "subtracts") and known is not None and not (known and value):
+                    if not value:
+                        continue  # A 0 stands in the column that a row doesn't use.
+                elif known is not None:
+                    if name == "subtracts" or abs(known) != abs(value):
+                        table.refuse(at, name, f"the row's size is also {show(known)}; keep one")
+                    continue
+                values[at] = -abs(value) if name == "subtracts" else value
+                self._negative[at] = name == "subtracts" or value < 0
+        if "stack" in table:
+            values = [value and abs(value) for value in values]
+        found = one_for_each(table, names[0] if names else "", self._dimensions, values)
+        return {name: abs(value) for name, value in found.items()}
 
-    def single(self, at: int, name: str) -> Decimal | None:
-        cell = self._cells[name][at]
-        return self._length(at, name, cell[0]) if cell else None
+    def _columns(self) -> dict[str, Bands]:
+        """The bands that each column gives, the main column first."""
+        table, cells = self._table, self._cells.cells
+        pairs = DeviationColumns(table, self._cells, self._by_row)
+        ways = {"upper": pairs.upper_lower, "plus": pairs.plus_minus, "max": pairs.limits}
+        columns = {}
+        for name in (*_OWN, *NOMINALS, "max", "grade", "zone"):
+            if name in ways and name in table:
+                columns[name] = ways[name]()
+            elif name in NOMINALS:
+                if any(cell and cell.has_tolerance for cell in cells.get(name, ())):
+                    columns[name] = self._callout_bands(name)
+            elif name in table:
+                columns[name] = self._callout_bands(name)
+        return columns
 
-    def _tolerance(self, at: int) -> Band | None:
-        cell = self._cells["tolerance"][at] if "tolerance" in self._cells else ()
-        lengths = [self._length(at, "tolerance", quantity) for quantity in cell]
+    def _callout_bands(self, name: str) -> Bands:
+        """Rows with the same cell share their band, where the nominal has no say in it."""
+        known: dict[int, Band] = {}
+        bands: Bands = []
+        for at, cell in enumerate(self._cells.cells[name]):
+            band = known.get(id(cell))
+            if cell and not band:
+                band = self._band(at, name, cell)
+                is_fixed = cell.form == "deviations" and all(q.unit != "%" for q in cell.parts)
+                if band and is_fixed and not cell.code and not self._cells.angles:
+                    known[id(cell)] = band
+            bands.append(band)
+        return bands
+
+    def _band(self, at: int, name: str, cell: Callout) -> Band | None:
+        written = self._written(at, name, cell) if cell.parts else None
+        if not cell.code:
+            return written
+        band = self._standard(at, name, cell.code)
+        if band and written and not _agree(band, written):
+            self._table.refuse(at, name, f"{cell.code} is {_shown(band)} here, so mend one of them")
+        return band
+
+    def _written(self, at: int, name: str, cell: Callout) -> Band | None:
+        table, nominal = self._table, self._by_row[at]
+        lengths = [
+            self._cells.size(at, name, part)
+            if cell.form == "limits"
+            else self._cells.width(at, name, part, nominal or _ZERO)
+            for part in cell.parts
+        ]
         values = [length for length in lengths if length is not None]
-        if not values or len(values) < len(cell):
+        if len(values) < len(lengths):
             return None
+        if cell.form == "limits":
+            return within_limits(min(values), max(values), nominal)
         if len(values) == 2:
-            return _between(min(values), max(values))
+            return between(min(values), max(values))
         if values[0] < 0:
-            self._table.refuse(at, "tolerance", "enter 0 or more, or two deviations, as +0/-0.1")
+            table.refuse(at, name, "enter 0 or more, or two deviations, as +0/-0.1")
             return None
-        if cell[0].sign == "+" and values[0]:
-            self._table.note(at, "tolerance", "it is read as ±; write one side only as +0.1/-0")
+        sign = cell.parts[0].sign
+        if cell.form == "zone" or (name == "zone" and sign != "±"):
+            table.note(at, name, "that is the width of a zone, so the tolerance is ± half of it")
+            if cell.remark:
+                table.note(at, name, cell.remark)
+            return Band(values[0] / 2, _ZERO)
+        if sign == "+" and values[0]:
+            table.note(at, name, "it is read as ±; write one side only as +0.1/-0")
         return Band(values[0], _ZERO)
 
-    def _plus_minus(self, at: int) -> Band | None:
-        pair = self._pair(at, "plus", "minus")
-        if pair is None:
+    def _standard(self, at: int, name: str, code: str) -> Band | None:
+        table, nominal, dimension = self._table, self._by_row[at], self._dimensions[at]
+        unit = self._unit = self._unit or "mm"
+        if dimension in self._cells.angles or kind_of(unit) != "length":
+            table.refuse(at, name, f"{code} is read for lengths only, so enter the tolerance")
             return None
-        plus, minus = pair
-        if minus and any(each.sign == "+" for each in self._cells["minus"][at]):
-            cure = "this column holds how far below; head signed deviations upper and lower"
-            self._table.refuse(at, "minus", cure)
-        elif plus < -abs(minus):
-            self._table.refuse(at, "plus", "that is below the lower deviation, so check its sign")
-        else:
-            return _between(-abs(minus), plus)
-        return None
-
-    def _signed(self, at: int) -> Band | None:
-        pair = self._pair(at, "upper", "lower")
-        if pair is None:
+        if nominal is None:
+            table.refuse(at, name, f"{code} depends on the size, so give the dimension a nominal")
             return None
-        upper, lower = pair
-        size = abs(self.nominals.get(self._dimensions[at], _ZERO))
-        is_size = 0 < size < 2 * lower
-        if upper < lower or (upper == lower != 0 and not is_size):
-            cure = "enter a signed deviation below upper, or head the columns plus and minus"
-            self._table.refuse(at, "lower", cure)
+        try:
+            ends = deviations(code, convert(nominal, unit, "mm"))
+        except InputError as error:
+            table.refuse(at, name, f"{error.found}, so {error.cure}")
             return None
-        if is_size:
-            self._table.note(at, "lower", "upper and lower are read as sizes, not as deviations")
-            return _between(lower - size, upper - size)
-        return _between(lower, upper)
+        if "/" in code and not code.startswith(GENERAL):
+            self._fits.add(dimension)
+            table.note(at, name, "a fit stands for its clearance, the hole less the shaft")
+        return between(*(convert(end, "mm", unit) for end in ends))
 
-    def _pair(self, at: int, high: str, low: str) -> tuple[Decimal, Decimal] | None:
-        if high not in self._cells:
-            return None
-        first, second = self.single(at, high), self.single(at, low)
-        if first is not None and second is not None:
-            return first, second
-        cells = self._cells[high][at]
-        if first is not None and cells[0].sign == "±" and not self._cells[low][at]:
-            return first, -first
-        if first is not None or second is not None:
-            self._table.refuse(at, high if first is None else low, "enter a number, or 0")
-        return None
-
-    def _length(self, at: int, name: str, quantity: Quantity) -> Decimal | None:
-        if quantity.unit != "%":
-            return self._table.converted(at, name, quantity, self.unit)
-        if nominal := self.nominals.get(self._dimensions[at]):
-            return to_decimal(abs(nominal) * quantity.value / 100)
-        cure = "a percentage needs a nominal, so give the dimension one, or enter a length"
-        self._table.refuse(at, name, cure)
-        return None
-
-    def _row_units(self) -> list[str]:
-        """A `unit` column counts only if it holds lengths; it may as well say `each` or `EUR`."""
-        texts = self._table.texts("unit", fill_down=True)
-        units = [unit_named(text) or "" for text in texts]
-        if not any(kind_of(unit) == "length" for unit in units):
-            self._table.columns.pop("unit", None)
-            return [""] * len(units)
-        for at, (text, unit) in enumerate(zip(texts, units, strict=True)):
-            if text and not unit:
-                self._table.refuse(at, "unit", "enter a unit of length, such as mm, µm or in")
-        return units
-
-    def _quantities(self, name: str, row_units: list[str]) -> list[tuple[Quantity, ...]]:
-        """Each number with the unit of its cell, or else of its header, or else of its row."""
-        table, header_unit = self._table, self._table.header(name).unit
-        cells = (
-            table.quantities(name, parse_band) if name == "tolerance" else table.quantities(name)
-        )
-        if not header_unit and not any(row_units):
-            return cells
-        return [
-            tuple(Quantity(value, unit or header_unit or row, sign) for value, unit, sign in cell)
-            for cell, row in zip(cells, row_units, strict=True)
-        ]
-
-    def _units(self) -> tuple[str, str]:
-        """The units of the tolerances and of bare nominals. Each side is a hint for the other."""
+    def _agreed(self, at: int, columns: dict[str, Bands]) -> Band | None:
+        """The band of a row that may state it in several columns."""
         table = self._table
-        names = [name for name in _WIDTHS if name in table]
-        headed = [table.header(name).unit for name in names]
-        unit = next((each for each in headed if each not in ("", "%")), "")
-        nominals = [each for cell in self._cells.get("nominal", ()) for each in cell]
-        nominal_unit = table.header("nominal").unit
-        nominal_unit = nominal_unit or table.shared_unit("nominal", nominals, usual_unit(unit))
-        if not unit:
-            widths = [q for name in names for cell in self._cells[name] for q in cell]
-            widths = [each for each in widths if each.unit != "%"]
-            unit = table.shared_unit("tolerance", widths, nominal_unit)
-        nominal_unit = nominal_unit or usual_unit(unit)
-        if nominals and nominal_unit != unit:
-            warn(
-                f"{table.place}: nominals are read in {nominal_unit} and converted to {unit}, the "
-                "unit of the tolerances, in which all sizes are shown and bare limits are read"
-            )
-        return unit, nominal_unit
+        stated = [(name, band) for name, column in columns.items() if (band := column[at])]
+        of_drawing = not table.is_stack_up and any(name in columns for name in _OWN)
+        if not stated or (of_drawing and stated[0][0] not in (*_OWN, "grade")):
+            return None
+        kept, band = stated[0]
+        for name, other in stated[1:]:
+            is_bare, other_is_bare = self._is_bare(at, kept), self._is_bare(at, name)
+            if is_bare and not other_is_bare and _as_wide(band, other):
+                self._tell_replaced(at, kept, band, name, other)
+                kept, band = name, other
+            elif _as_wide(other, band) if other_is_bare else _agree(band, other):
+                continue
+            elif name in (*NOMINALS, "max", "grade") and (of_drawing or name == "grade"):
+                header = table.header(kept).text
+                table.note(at, name, f'where it differs from "{header}", that column is read')
+                if is_bare and name in NOMINALS:
+                    band = band._replace(offset=other.offset, middle=other.middle)
+            else:
+                self._refuse_both(at, kept, band, name, other)
+        return band
 
-    def _nominals(self, bare_unit: str) -> dict[str, Decimal]:
-        values = [
-            self._table.converted(
-                at, "nominal", cell[0]._replace(unit=cell[0].unit or bare_unit), self.unit
-            )
-            if cell
-            else None
-            for at, cell in enumerate(self._cells.get("nominal", ()))
+    def _is_bare(self, at: int, name: str) -> bool:
+        """Whether a cell gives a width, and leaves open where the band lies."""
+        cell = self._cells.cell(at, name)
+        if name not in ("tolerance", "zone", "grade") or not cell:
+            return False
+        return cell.code.startswith("IT") if cell.code else len(cell.parts) == 1
+
+    def _tell_replaced(self, at: int, kept: str, band: Band, name: str, other: Band) -> None:
+        table = self._table
+        if name == "max" and abs(other.offset) > 10 * other.tolerance:
+            self._refuse_both(at, kept, band, name, other)
+        elif not _is_near(band.tolerance, other.tolerance, other):
+            table.note(at, kept, f"that is the full width, since the row also has {_shown(other)}")
+        elif name == "max" and other.offset:
+            table.note(at, name, "the nominal is not midway between the limits, which are read")
+
+    def _refuse_both(self, at: int, kept: str, band: Band, name: str, other: Band) -> None:
+        table = self._table
+        if kept == "tolerance":
+            kept, band, name, other = name, other, kept, band
+        partner = {"upper": "lower", "plus": "minus", "max": "min"}.get(kept)
+        headers = " and ".join(f'"{table.header(each).text}"' for each in (kept, partner) if each)
+        flag = setting("ignore", table.header(name).text)
+        cure = f"{headers} give{'' if partner else 's'} {_shown(band)}, so make them agree"
+        table.refuse(at, name, f"{cure}, or leave a column out, as with {flag}")
+
+    def _general(self, given: str | None) -> str | None:
+        """The class that the user gives, or else the one that a stack-up's title block names."""
+        if given is not None:
+            if code := general_class(given.strip()):
+                return code
+            raise unknown("general tolerance", given, (GENERAL + letter for letter in "fmcv"))
+        texts = self._table.surroundings() if self._table.is_stack_up else ()
+        named = {
+            general_class(found[0]) for text in texts for found in GENERAL_TOLERANCE.finditer(text)
+        }
+        return named.pop() if len(named) == 1 else None
+
+    def _filled(self, bands: Bands, code: str) -> Bands:
+        table, curves = self._table, self._table.texts("curve")
+        lacking = [
+            at
+            for at, band in enumerate(bands)
+            if not band and self._by_row[at] is not None and not curves[at]
+            if not self._is_basic(at) and not table.has_fault(at, SIZE_COLUMNS)
         ]
-        return one_per_dimension(self._table, "nominal", self._dimensions, values)
+        name = next(each for each in ("tolerance", *self._cells.cells) if each in table)
+        filled = {at: self._standard(at, name, code) for at in lacking}
+        if lacking:
+            names = dict.fromkeys(self._dimensions[at] for at in lacking)
+            warn(f"{table.place}: the general tolerance {code} is taken for {listed(names)}")
+        return [filled.get(at, band) for at, band in enumerate(bands)]
+
+    def _is_basic(self, at: int) -> bool:
+        cells = (self._cells.cell(at, name) for name in NOMINALS)
+        return any(cell and cell.form == "basic" for cell in cells)
+
+    def _about_middles(self, bands: Bands) -> Bands:
+        """A basic size is exact. With no nominal, the middle of the first limits is taken."""
+        found = list(bands)
+        for at, band in enumerate(bands):
+            if not band:
+                found[at] = Band(_ZERO, _ZERO) if self._is_basic(at) else None
+            elif band.middle is not None:
+                nominal = self._nominals.setdefault(self._dimensions[at], abs(band.middle))
+                self._negative[at] = band.middle < 0
+                found[at] = Band(band.tolerance, abs(band.middle) - nominal)
+        return found
 
 
-def one_per_dimension(
-    table: Table, name: str, dimensions: list[str], values: list[Decimal | None]
-) -> dict[str, Decimal]:
-    """A value that belongs to the dimension: any of its rows may give it, and all must agree."""
-    found: dict[str, tuple[int, Decimal]] = {}
-    for at, value in enumerate(values):
-        if value is not None:
-            first, known = found.setdefault(dimensions[at], (at, value))
-            if known != value:
-                table.refuse(
-                    at,
-                    name,
-                    f'row {table.rows[first].number} gives "{dimensions[at]}" another; '
-                    "a dimension has one, so make them agree or rename the dimension",
-                )
-    return {dimension: value for dimension, (_, value) in found.items()}
+def _is_near(one: Decimal, other: Decimal, band: Band) -> bool:
+    return abs(one - other) <= band.tolerance * _ROUNDING
 
 
-def _between(lower: Decimal, upper: Decimal) -> Band:
-    return Band((upper - lower) / 2, (upper + lower) / 2)
+def _as_wide(bare: Band, band: Band) -> bool:
+    """A lone number beside two limits may be their half-width or their full width."""
+    return any(_is_near(bare.tolerance / parts, band.tolerance, band) for parts in (1, 2))
+
+
+def _agree(band: Band, other: Band) -> bool:
+    if band.middle is None and other.middle is None:
+        is_level = _is_near(band.offset, other.offset, band)
+    else:
+        is_level = not (band.middle and other.middle) or _is_near(band.middle, other.middle, band)
+    return is_level and _is_near(band.tolerance, other.tolerance, band)
+
+
+def _shown(band: Band) -> str:
+    if not band.offset:
+        return f"±{show(band.tolerance)}"
+    ends = band.offset + band.tolerance, band.offset - band.tolerance
+    return "/".join("+" * (end > 0) + show(end) for end in ends)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from tolsel_evo.files.directions import reversed_once
 from tolsel_evo.files.process_table import ProcessTable
 from tolsel_evo.files.tables.headers import key_of
 from tolsel_evo.files.tables.quantities import parse_amount
@@ -17,8 +15,6 @@ from tolsel_evo.model.stacks import STACK_MODELS, Stack
 
 if TYPE_CHECKING:
     from tolsel_evo.files.problem_file import ProblemFile, StackKeys
-
-_BOTH = "the nominal and the sensitivity"
 
 
 def stack_model_named(name: str) -> str:
@@ -35,35 +31,37 @@ def stack_names(file: ProblemFile | None) -> list[str]:
 
 
 def assemble(name: str, table: ProcessTable, file: ProblemFile | None) -> Assembly:
-    """With no stack named, there is one worst-case stack of every dimension."""
+    """The problem file's stacks come first, then the table's. With neither, there is one
+    worst-case stack of every dimension."""
+    stacks: tuple[Stack, ...] = ()
     if file and file.stack:
         if not table.has_tolerances:
             raise InputError("a stack needs tolerances", "add a tolerance column to the table")
         named = zip(stack_names(file), file.stack, strict=True)
         stacks = tuple(_stack(each, keys, table) for each, keys in named)
-    else:
-        terms = reversed_once(table.sensitivities, table.negative, _BOTH)
-        stacks = (Stack("tolerance", terms),) if table.has_tolerances else ()
+    if table.has_tolerances and (len(table.terms.stacks) > 1 or not stacks):
+        taken = {stack.name for stack in stacks}
+        names = (each for each in table.terms.stacks or ["tolerance"] if each not in taken)
+        stacks += tuple(Stack(each, table.terms.of_stack(each)) for each in names)
     pairs = tuple(_pair(dict(keys), table) for keys in file.pair) if file else ()
     return Assembly(name, table.dimensions, stacks, units=table.units, pairs=pairs)
 
 
 def _stack(name: str, keys: StackKeys, table: ProcessTable) -> Stack:
     place, unit = f'stack "{name}"', table.units.get("tolerance", "")
-    given = dict.fromkeys(table.sensitivities) if keys.terms is None else keys.terms
-    terms = {
-        tidy(term): table.sensitivities.get(tidy(term), Decimal(1))
+    given = {
+        tidy(term): None
         if value is None
         else parse_amount(value, "", f"{place}: the sensitivity of {term}")
-        for term, value in given.items()
+        for term, value in (keys.terms or {}).items()
     }
     numbers = {
         key: parse_amount(value, "" if key == "factor" else unit, f"{place}: {key}")
         for key, value in (("factor", keys.factor), ("lower", keys.lower), ("upper", keys.upper))
         if value is not None
     }
-    terms = reversed_once(terms, table.negative, f"{place}: {_BOTH}")
     with located(place):
+        terms = table.terms.of_stack(name, None if keys.terms is None else given)
         model = stack_model_named(keys.model)
     return Stack(name, terms, model, **numbers)
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from tolsel_evo.files.process_table import ProcessTable, read_process_table
+from tolsel_evo.files.process_table import ProcessTable, RowsRead, read_process_table
 from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
@@ -128,6 +128,7 @@ def load_definition(
     criteria: Functions | None = None,
     steps: int | None = None,
     batch: int | None = None,
+    inspect: Callable[[RowsRead], None] | None = None,
     **reading: Any,
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
@@ -146,7 +147,9 @@ def load_definition(
     if are_loads_asked or any("rate" in keys for keys in machines.values()):
         asked.append("time")
     steps = found.file.steps if steps is None and found.file else steps
-    table = read_process_table(found.table, _reading(found, reading), asked, bool(objectives))
+    table = read_process_table(
+        found.table, _reading(found, reading), asked, bool(objectives), inspect
+    )
     with located(place):
         assembly = assemble(found.name, table, found.file)
         assembly = with_machines(assembly, table, machines, are_loads_asked)

@@ -65,7 +65,7 @@ def test_a_header_can_be_pointed_to(tmp_path):
 def test_the_closer_name_wins_and_a_tie_is_an_error(tmp_path):
     found = read(tmp_path, "Part,Feature,Price,Cost\nhub,bore,9,4\n")
     assert found.rows == [("bore", "1", None, 4)] and '"Part", "Price"' in found.notes
-    with pytest.raises(InputError, match=r"columns B .* and C .* --column cost="):
+    with pytest.raises(InputError, match=r'columns B .* and C .* columns=."cost"'):
         read(tmp_path, "dimension,Cost ($),Cost (€)\nbore,9,4\n")
 
 
@@ -96,7 +96,7 @@ def test_a_criterion_may_go_by_its_header(tmp_path):
 )
 def test_a_header_that_means_something_else_stops_until_it_is_pointed_to(tmp_path, name, header):
     table = CLEAN.replace(name, header)
-    with pytest.raises(InputError, match=f"--column {name}="):
+    with pytest.raises(InputError, match=f'columns=."{name}"'):
         read(tmp_path, table)
     assert read(tmp_path, table, columns={name: header}).rows == CLEAN_ROWS
 
@@ -109,7 +109,7 @@ def test_a_header_that_means_something_else_stops_until_it_is_pointed_to(tmp_pat
         ("M/C", "machine"),
         ("C/T (s)", "time"),
         ("Nom. size", "nominal"),
-        ("Capability ± (mm)", "tolerance"),
+        ("Capability ± (mm)", "capability"),
         ("Process / machine", None),
         ("Cost / batch", None),
     ],

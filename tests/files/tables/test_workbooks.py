@@ -114,7 +114,7 @@ def test_a_far_corner_costs_nothing(book):
 def test_two_tables_need_a_choice(book):
     other = book.fill(book.book.create_sheet("Rev B"))
     other["D2"] = 7
-    with pytest.raises(InputError, match=r"sheets Sheet, Rev B; .* --sheet"):
+    with pytest.raises(InputError, match=r"sheets Sheet, Rev B; .* sheet="):
         book.read()
     assert book.read(sheet="rev b").rows[0][3] == 7
     with pytest.raises(InputError, match='did you mean "Rev B"'):

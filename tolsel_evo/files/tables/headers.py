@@ -1,10 +1,11 @@
 """Which column is which: headers in any case, with units, and under their common names."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from tolsel_evo.files.tables.sheet import Cell
@@ -24,7 +25,7 @@ COLUMNS = (
     *COSTING_COLUMNS,
     *("nominal", "size", "adds", "subtracts", "dimension", "process", "stack", "quantity"),
     *("tolerance", *DEVIATIONS, *LIMITS, "zone", "grade", *SPREAD_COLUMNS),
-    *("cost", "time", "sensitivity", "direction", "unit", "distribution", "mean_shift"),
+    *("cost", "time", "direction", "sensitivity", "unit", "distribution", "mean_shift"),
     *("machine", "after", "curve", *CURVE_COLUMNS),
 )
 """The roles that a column can have. Their headers are in the folder `words`."""
@@ -45,6 +46,8 @@ KINDS = (
 )
 """The kinds of unit that a column may be in."""
 
+_IN_BRACKETS = ("grade", "cp", "cpk")
+"""What "Tolerance (IT)" or "Capability (Cpk)" holds is in its brackets."""
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
@@ -75,13 +78,16 @@ def parse_header(text: str) -> Header:
         if side and key_of(name).startswith("tol"):
             name = bare = f"{name} {side}"
             inside = rest
+        elif inside.lower().rstrip(".") in LIMITS and _known(f"{name} {inside}"):
+            name = bare = f"{name} {inside}"
+            continue
         if named := unit_named(inside):
             unit = named
         elif inside.strip("-") and not PER_PART.fullmatch(f" {inside}"):
             is_translation = _known(name).keys() & _known(inside).keys()
             aside = aside if is_translation else inside
     name = PER_PART.sub("", name)
-    if not unit and (last := _LAST_WORD.fullmatch(name)):
+    if not unit and "min" not in _known(name) and (last := _LAST_WORD.fullmatch(name)):
         unit = unit_named(last[2] or last[3]) or ""
         name = last[1] if unit else name
     if name.casefold() in ("minutes", "hours", "seconds"):
@@ -102,7 +108,7 @@ def _ranks() -> dict[str, dict[str, int]]:
         for key, rank in header_keys(role):
             roles = ranks.setdefault(key, {})
             roles[role] = min(rank, roles.get(role, rank))
-    return ranks
+    return {key: dict(sorted(each.items(), key=itemgetter(1))) for key, each in ranks.items()}
 
 
 def _known(text: str) -> dict[str, int]:
@@ -125,6 +131,8 @@ def roles_of(header: Header) -> Mapping[str, int]:
     if whole in _ranks() and not (header.unit and whole == short):
         return _ranks()[whole]
     roles = _ranks().get(short) or _in_two_languages(header.name)
+    if roles.keys() & {"tolerance", "capability"} and _known(header.aside).keys() & _IN_BRACKETS:
+        return _known(header.aside)
     if not header.unit:
         return roles
     # "Time (€)" is no time, and "Part (kg)" names nothing.
@@ -149,6 +157,10 @@ def _in_two_languages(name: str) -> dict[str, int]:
     return {}
 
 
+Suits = Callable[[str, int, int], bool]
+"""Whether a role suits a column, given the rank of its header in that role."""
+
+
 @dataclass(frozen=True)
 class Wanted:
     """The columns to look for.
@@ -162,19 +174,25 @@ class Wanted:
     given: Mapping[str, str] = field(default_factory=dict)
     ignore: Sequence[str] = ()
 
-    def match(self, cells: Mapping[int, Cell]) -> dict[str, list[int]]:
-        """The best columns for each name, if these cells are the header. Two are a tie."""
+    def match(self, cells: Mapping[int, Cell], suits: Suits | None = None) -> dict[str, list[int]]:
+        """The best columns for each name, if these cells are the header. Two are a tie.
+
+        `suits` says whether a column's cells suit a role. Without it, each header can only have
+        its likeliest role.
+        """
         free = {at: parse_header(str(cell)) for at, cell in cells.items()}
         free = _without(free, self.ignored(free).values())
         found = {name: _columns_called(text, free) for name, text in self.given.items()}
         free = _without(free, found.values())
-        usual = self._usual_columns(free)
-        # A criterion that is asked for outranks a loose synonym, such as "length" for the nominal.
-        main = [usual[name] for name in ("dimension", "process", *USUAL_CRITERIA) if name in usual]
-        for name in self.criteria:
-            if name not in found and name not in self.names:
-                found[name] = _columns_called(name, _without(free, [*main, *found.values()]))
-        found = self._usual_columns(_without(free, found.values())) | found
+        if self.criteria:
+            # A criterion that is asked for outranks a loose synonym, as "length" for a nominal.
+            usual = self._usual_columns(free, suits)
+            main = [usual[n] for n in ("dimension", "process", *USUAL_CRITERIA) if n in usual]
+            for name in self.criteria:
+                if name not in found:
+                    own = _columns_called(name, _without(free, [*main, *found.values()]))
+                    found |= {name: own} if own else {}
+        found = self._usual_columns(_without(free, found.values()), suits) | found
         if not found.get("curve"):
             for name in {*CURVE_COLUMNS} - {*self.given, *self.criteria}:
                 found.pop(name, None)
@@ -188,15 +206,23 @@ class Wanted:
             for text in self.ignore
         }
 
-    def _usual_columns(self, headers: Mapping[int, Header]) -> dict[str, list[int]]:
-        ranked: dict[str, dict[tuple[int, bool], list[int]]] = {}
+    def _usual_columns(
+        self, headers: Mapping[int, Header], suits: Suits | None
+    ) -> dict[str, list[int]]:
+        ranked: dict[str, dict[int, tuple[int, bool]]] = {}
         for at, header in headers.items():
-            roles = roles_of(header)
-            name = next((role for role in roles if role in self.names), None)
-            if name and name not in self.given:
-                rank = roles[name]
-                ranked.setdefault(name, {}).setdefault((rank, bool(header.aside)), []).append(at)
-        return {name: ranks[min(ranks)] for name, ranks in ranked.items()}
+            roles = [each for each in roles_of(header).items() if each[0] in self.names]
+            for role, rank in roles if suits else roles[:1]:
+                if role not in self.given and (not suits or suits(role, at, rank)):
+                    ranked.setdefault(role, {})[at] = rank, bool(header.aside)
+        found: dict[str, list[int]] = {}
+        taken: set[int] = set()
+        for role in sorted(ranked, key=COLUMNS.index):
+            if ranks := {at: rank for at, rank in ranked[role].items() if at not in taken}:
+                best = min(ranks.values())
+                found[role] = [at for at, rank in ranks.items() if rank == best]
+                taken.update(found[role])
+        return found
 
 
 def _columns_called(text: str, headers: Mapping[int, Header]) -> list[int]:

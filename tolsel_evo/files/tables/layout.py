@@ -3,31 +3,36 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 
 from tolsel_evo.files.tables.headers import (
     DEVIATIONS,
+    LIMITS,
     TEXT_COLUMNS,
     Header,
     Wanted,
     parse_header,
     usual_name,
 )
-from tolsel_evo.files.tables.quantities import CellError, parse_quantity
+from tolsel_evo.files.tables.quantities import CellError
 from tolsel_evo.files.tables.sheet import HEADER_ROWS, Cell, Row, Sheet, listed, rows_named
+from tolsel_evo.files.tables.stack_layout import Block, Results, rough, stack_titles
 from tolsel_evo.files.tables.units import unit_named
+from tolsel_evo.files.tables.vocabulary import any_word, cell_words, mention_of
 from tolsel_evo.model.errors import InputError, warn
 
-_TOTAL_WORDS = r"(?:sub|grand|zwischen|gesamt)?[ -]?(?:totals?|totale|sum|summe|gesamt)|average|σ|∑"
+_TOTAL_WORDS = rf"(?:sub|grand|zwischen|gesamt)?[ -]?{any_word('total')}"
 _TOTAL = re.compile(
     rf"\W*(?:{_TOTAL_WORDS}|worst[ -]case|rss)(?: (?:cost|time|tolerance|stack|stack-?up|rss))?"
     r"(?: ?\(.*\))?\W*",
     re.IGNORECASE,
 )
-_MENTIONS_TOTAL = re.compile(rf"(?<!\w)(?:{_TOTAL_WORDS})(?!\w)", re.IGNORECASE)
+_MENTIONS_TOTAL = re.compile(rf"(?<!\w){_TOTAL_WORDS}(?!\w)", re.IGNORECASE)
 _REMARK = re.compile(r"[#*]|//|(?:notes?|source|comments?|remarks?) ?:", re.IGNORECASE)
 _COMMENTED = re.compile(r"# \D|//")
-_NUMBER_START = re.compile(r"[^\w]*(?:[A-Za-z]{3} ?)?\d")
+_NUMBER_START = re.compile(r"[^\w]*(?:[A-Za-z]{3} ?|[ØøΦφR] ?)?\d")
+_TOLERANCES = ("tolerance", *DEVIATIONS)
+_OTHER_TOLERANCES = ("size", "grade", "zone", "capability", *LIMITS)
+_MINOR = ("stack", "quantity", "cp", "cpk", "sigma", "sigma_level", "std_dev", "unit")
 _RULE = re.compile(r"[-=_:*+–—]+")
 
 
@@ -39,6 +44,14 @@ class Heading:
     end: int
     headers: dict[int, Header]
     matches: dict[str, list[int]]
+    is_stack_up: bool = False
+
+    @property
+    def score(self) -> float:
+        """How much this looks like the table's header. A summary has Min, Max and Cpk too."""
+        found = self.matches.keys()
+        minor = _MINOR if found.isdisjoint(_TOLERANCES) else (*_MINOR, *_OTHER_TOLERANCES)
+        return sum(0.01 if name in minor else 1 for name in found) + ("dimension" in found) / 2
 
 
 def find_heading(rows: list[Row], wanted: Wanted) -> Heading:
@@ -48,10 +61,10 @@ def find_heading(rows: list[Row], wanted: Wanted) -> Heading:
         below = rows[at + 1].cells if at + 1 < len(rows) else {}
         joined = _joined(row.cells, below)
         cells = joined or row.cells
-        matches = wanted.match(cells)
-        if len(matches) > len(best.matches):
+        if len(cells) + 0.5 > best.score and (matches := wanted.match(cells)):
             headers = {column: parse_header(str(cell)) for column, cell in cells.items()}
-            best = Heading(at, at + (2 if joined else 1), headers, matches)
+            heading = Heading(at, at + (2 if joined else 1), headers, matches)
+            best = heading if heading.score > best.score else best
     return best
 
 
@@ -60,13 +73,18 @@ def _joined(above: Mapping[int, Cell], below: Mapping[int, Cell]) -> dict[int, C
     if len(above) < 2 or any(_NUMBER_START.match(str(cell)) for cell in below.values()):
         return None
     cells, told = dict(above), False
-    has_sides = any(usual_name(str(cell)) in ("plus", "upper") for cell in below.values())
+    has_sides = any(usual_name(str(cell)) in ("plus", "upper", "max") for cell in below.values())
     for column, cell in below.items():
         text, top = str(cell).strip("()[]"), str(above.get(column, ""))
-        if str(cell) == top or usual_name(top) in TEXT_COLUMNS:
+        is_side = has_sides and usual_name(text) in (*DEVIATIONS, *LIMITS, "nominal")
+        if str(cell) == top or (usual_name(top) in TEXT_COLUMNS and not is_side):
             continue
-        if has_sides and usual_name(text) in DEVIATIONS:
-            unit = parse_header(top or str(above.get(column - 1, ""))).unit
+        if is_side:
+            left = max((at for at in above if at <= column), default=column)
+            group = parse_header(str(above.get(left, "")))
+            if usual_name(text) in LIMITS and usual_name(group.text) == "tolerance":
+                text = f"{usual_name(text)} tol"
+            unit = group.unit
             cells[column], told = f"{text} ({unit})" if unit else text, True
         elif text.strip("-–—"):
             cells[column] = f"{top} ({text})"
@@ -75,37 +93,140 @@ def _joined(above: Mapping[int, Cell], below: Mapping[int, Cell]) -> dict[int, C
 
 
 class Body:
-    """Sorts the rows under a heading into data and the rest, and says what is left out."""
+    """Sorts the rows under a heading into data and the rest, and says what is left out.
+
+    Attributes:
+        blocks: The data rows, parted where a stack-up has a title or a header.
+        left_out: What each other row is, by its number.
+    """
 
     def __init__(self, sheet: Sheet, heading: Heading, columns: Mapping[str, int]) -> None:
         self._sheet, self._heading, self._columns = sheet, heading, columns
         self._numeric = [at for name, at in columns.items() if name not in TEXT_COLUMNS]
         self._labels = [columns[name] for name in ("dimension", "process") if name in columns]
+        if heading.is_stack_up and "dimension" in columns:
+            self._labels = self._labels[:1]
+        self._results = Results(columns) if heading.is_stack_up else None
+        above = sheet.rows[max(heading.start - 1, 0) : heading.start]
+        self.blocks = [Block(_title(above[0]) if above else "", True, [])]
+        self.left_out: dict[int, str] = {}
+        self._remarks: list[str] = []
 
     def data_rows(self) -> list[Row]:
         rows = self._sheet.rows[self._heading.end :]
         footer = self._footer_start(rows)
+        stack, plain = self._columns.get("stack"), self._plain_rows(rows)
         data: list[Row] = []
-        totals, remarks = [], []
         for at, row in enumerate(rows):
-            unnamed_last = at == footer - 1 and row.cells.keys().isdisjoint(self._labels)
-            if self._is_total(row) or (unnamed_last and _adds_up(row, data, self._numeric)):
-                totals.append(row.number)
-            elif self._has_numbers(row) and not _is_commented(row):
-                data.append(row)
-            elif self._repeats_heading(row):
-                continue
-            elif at >= footer or self._is_remark(row, rows[at + 1 : at + 2]):
-                remarks.append(f'{row.number} ("{str(next(iter(row.cells.values())))[:40]}")')
+            if plain[at] and not self.blocks[-1].is_closed:
+                kind = ""
             else:
-                data.append(row)
-        self._tell(data, totals, remarks)
+                kind = self._kind(rows, at, footer, data)
+            if kind:
+                self._leave_out(row, kind)
+                continue
+            if stack is not None and at and rows[at - 1].cells.keys() == {stack}:
+                row = row._replace(cells=rows[at - 1].cells | row.cells)
+            if self.blocks[-1].is_closed:
+                self.blocks.append(Block("", False, []))
+            data.append(row)
+            self.blocks[-1].rows.append(row)
+        self.blocks = [block for block in self.blocks if block.rows]
+        self._tell(data)
         return data
 
-    def _tell(self, data: list[Row], totals: list[int], remarks: list[str]) -> None:
+    def stacks(self) -> list[str] | None:
+        """Each data row's stack, if the sheet has a block of rows for each of several."""
+        titles = stack_titles(self.blocks, self._columns.get("dimension"))
+        if titles:
+            return [t for t, block in zip(titles, self.blocks, strict=True) for _ in block.rows]
+        if sum(block.has_header or block.is_closed for block in self.blocks[1:]):
+            warn(
+                f"{self._sheet.place}: its {len(self.blocks)} blocks of rows are read as one "
+                "stack; if they are several, add a column headed stack"
+            )
+        return None
+
+    def _plain_rows(self, rows: list[Row]) -> list[bool]:
+        """Which rows are data at a glance. That only saves time: nearly all rows are."""
+        if not self._numeric or not self._labels:
+            return [False] * len(rows)
+        label, number = self._labels[-1], self._numeric[0]
+        names = [row.cells.get(label, "") for row in rows]
+        numbers = [row.cells.get(number, "") for row in rows]
+        doubtful = {
+            name
+            for name in set(names)
+            if _TOTAL.fullmatch(text := str(name))
+            or not text.strip("-–— ")
+            or (self._results and mention_of("result").search(text))
+        }
+        good = {cell for cell in set(numbers) if _NUMBER_START.match(str(cell))}
+        plain = [
+            name not in doubtful and cell in good for name, cell in zip(names, numbers, strict=True)
+        ]
+        direction = self._columns.get("direction") if self._results else None
+        for at, row in enumerate(rows):
+            first = row.cells.get(0)
+            if first and first[0] in ("#", "/"):
+                plain[at] = False
+            elif direction is not None and plain[at]:
+                plain[at] = str(row.cells.get(direction, "=")).lower() not in cell_words("closing")
+        return plain
+
+    def _kind(self, rows: list[Row], at: int, footer: int, data: list[Row]) -> str:
+        """What a row is, if it is no data."""
+        row, block = rows[at], self.blocks[-1]
+        unnamed_last = at == footer - 1 and row.cells.keys().isdisjoint(self._labels)
+        if self._is_total(row) or (unnamed_last and _adds_up(row, data, self._numeric)):
+            return "total"
+        has_numbers = self._has_numbers(row) and not _is_commented(row)
+        if not has_numbers and self._repeats_heading(row):
+            return "header"
+        is_apart = at > 0 and row.number > rows[at - 1].number + 1
+        if self._results and len(row.cells) > 1 and not _is_commented(row):
+            above = block.rows or (self.blocks[-2].rows if len(self.blocks) > 1 else [])
+            is_closed = block.is_closed or (not block.rows and _mentions_result(block.title))
+            if (block.rows or not block.has_header) and self._results.is_result(
+                row, above, is_apart or not block.rows, is_closed
+            ):
+                return "result"
+        if not has_numbers and (at >= footer or self._is_remark(row, rows[at + 1 : at + 2])):
+            return "title" if row.cells.keys() == {self._columns.get("stack")} else "remark"
+        return ""
+
+    def _leave_out(self, row: Row, kind: str) -> None:
+        self.left_out[row.number] = kind
+        if kind == "remark":
+            self._remarks.append(f'{row.number} ("{str(next(iter(row.cells.values())))[:40]}")')
+        if not self._results:
+            return
+        block = self.blocks[-1]
+        if kind in ("total", "result"):
+            is_whole = not re.search(
+                r"sub|zwischen|sous|小", " ".join(map(str, row.cells.values())).lower()
+            )
+            at = -1 if block.rows or len(self.blocks) == 1 else -2
+            if is_whole and self.blocks[at].rows:
+                self.blocks[at] = self.blocks[at]._replace(is_closed=True)
+        elif kind == "header" and any(usual_name(str(cell)) for cell in row.cells.values()):
+            if not block.rows:
+                self.blocks.pop()
+            self.blocks.append(Block("" if block.rows else block.title, True, []))
+        elif kind == "remark" and _title(row):
+            if not block.rows:
+                self.blocks.pop()
+            self.blocks.append(Block(_title(row), block.has_header and not block.rows, []))
+
+    def _tell(self, data: list[Row]) -> None:
         titles = self._sheet.rows[: self._heading.start]
         above = [row.number for row in titles if self._has_numbers(row) and len(row.cells) > 2]
-        unseen = [row.number for row in data if row.number in self._sheet.unseen]
+        hidden = self._sheet.unseen
+        unseen = [row.number for row in data if row.number in hidden] if hidden else []
+        totals, results = (
+            [number for number, each in self.left_out.items() if each == kind]
+            for kind in ("total", "result")
+        )
         for numbers, message in (
             (
                 self._like_totals(data),
@@ -113,7 +234,8 @@ class Body:
             ),
             (above, "left out, above the header: {}"),
             (totals, "left out, as a total: {}"),
-            (remarks, "left out, as a remark: {}"),
+            (results, "left out, as the stack's result: {}; a dimension needs a direction"),
+            (self._remarks, "left out, as a remark: {}"),
             (unseen, "read though hidden or struck through: {}; delete a row to leave it out"),
         ):
             if numbers:
@@ -124,7 +246,9 @@ class Body:
         name = self._columns.get("dimension", -1)
         alone = "process" not in self._columns
         looks = _MENTIONS_TOTAL.search if alone else _TOTAL.fullmatch
-        numbers = [row.number for row in data if looks(str(row.cells.get(name, "")))]
+        names = [row.cells.get(name, "") for row in data]
+        alike = {each for each in set(names) if looks(str(each))}
+        numbers = [row.number for row, each in zip(data, names, strict=True) if each in alike]
         tolerance = [self._columns.get("tolerance", -1)]
         if alone and name >= 0 and data and _adds_up(data[-1], data[:-1], tolerance):
             numbers.append(data[-1].number)
@@ -166,7 +290,9 @@ class Body:
         if all(map(_RULE.fullmatch, texts.values())):
             return True
         names = {name: at for at, text in texts.items() if (name := usual_name(text))}
-        is_units = all(unit_named(texts.get(at, "")) for at in self._numeric[:2])
+        is_units = bool(self._numeric) and all(
+            unit_named(texts.get(at, "")) for at in self._numeric[:2]
+        )
         if len(names.keys() & self._columns.keys()) < min(3, len(self._columns)) and not is_units:
             return False
         units = {at: unit_named(text) or parse_header(text).unit for at, text in texts.items()}
@@ -174,6 +300,8 @@ class Body:
             units.get(at) in (None, "", self._heading.headers[at].unit) for at in self._numeric
         ):
             return True
+        if self._results and ("dimension" not in names or not names.keys() & _TOLERANCES):
+            return False  # It heads the stack's results.
         raise InputError(
             f"a second header ({listed(texts.values())}) differs from the first",
             "give every block the same columns and units",
@@ -190,6 +318,16 @@ class Body:
         return len(used) == 1 and used[0] not in self._labels
 
 
+def _title(row: Row) -> str:
+    """A row of one text, or of a label and a text, as "Stack:" and "end play"."""
+    texts = list(dict.fromkeys(map(str, row.cells.values())))
+    return " ".join(texts) if len(texts) == 1 or (len(texts) == 2 and texts[0][-1] in ":：") else ""
+
+
+def _mentions_result(title: str) -> bool:
+    return bool(re.fullmatch(rf"\W*(?:{any_word('result')}s?\W*)+|summary", title, re.IGNORECASE))
+
+
 def _is_commented(row: Row) -> bool:
     first = row.cells.get(0)
     return isinstance(first, str) and bool(_COMMENTED.match(first))
@@ -199,12 +337,7 @@ def _adds_up(row: Row, above: list[Row], columns: list[int]) -> bool:
     """Whether what a row has in these columns are the sums of the rows above."""
     filled = [at for at in columns if at in row.cells]
     try:
-        sums = [sum(_rough(each.cells.get(at, "0")) for each in above) for at in filled]
-        return len(above) > 1 and any(sums) and sums == [_rough(row.cells[at]) for at in filled]
+        sums = [sum(rough(each.cells.get(at, "0")) for each in above) for at in filled]
+        return len(above) > 1 and any(sums) and sums == [rough(row.cells[at]) for at in filled]
     except CellError:
         return False
-
-
-def _rough(cell: Cell) -> Decimal:
-    value = parse_quantity(cell).value if isinstance(cell, str) else cell.value
-    return round(value, 9) if value and value.is_finite() and abs(value) < 1e15 else Decimal(0)

@@ -25,6 +25,7 @@ from tolsel_evo.files.tables.sheet import (
 )
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.text_files import decode, read_text
+from tolsel_evo.files.tables.transposed import upright
 from tolsel_evo.model.errors import InputError, unknown, warn
 from tolsel_evo.model.settings import setting
 
@@ -37,12 +38,13 @@ _CONTRARY = {
     "tolerance": re.compile(r"^(total|full)\b", re.IGNORECASE),
 }
 """What a header's brackets can say that makes the column something else."""
-_OWN_ASIDES = (*TEXT_COLUMNS, *COSTING_COLUMNS)
+_OWN_ASIDES = (*TEXT_COLUMNS, *COSTING_COLUMNS, "sensitivity", "grade", "cp", "cpk")
 """Roles whose readers look at the header's brackets themselves."""
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 Reshape = Callable[[Sheet, Wanted], Sheet]
+Settle = Callable[[Sheet, Heading, Wanted], Heading]
 
 
 @dataclass(frozen=True)
@@ -72,29 +74,39 @@ def open_table(
     reading: Reading | None = None,
     criteria: Sequence[str] = (),
     reshape: Reshape = lambda sheet, wanted: sheet,
+    settle: Settle = lambda sheet, heading, wanted: heading,
 ) -> Table:
     """Find the table in a path, rows or a data frame.
 
     `names` are the columns of `headers.COLUMNS` to look for, and `criteria` any further number
-    columns, which may be absent. `reshape` may rearrange each sheet first. Read the cells, then
-    call `tell_unused` and `check`.
+    columns, which may be absent. `reshape` may rearrange each sheet first, and `settle` may
+    revise the columns' roles. Read the cells, then call `tell_unused` and `check`.
     """
     reading = reading or Reading()
     wanted = Wanted(names, criteria, _given(reading.columns, names, criteria), reading.ignore)
-    sheets = [reshape(sheet, wanted) for sheet in _sheets(source, wanted, reading, reshape)]
+    sheets = [
+        reshape(upright(sheet, wanted), wanted)
+        for sheet in _sheets(source, wanted, reading, reshape)
+    ]
     sheet, heading = _choose(sheets, wanted, required)
     if sheet.remark:
         warn(f"{sheet.place} {sheet.remark}")
+    heading = settle(sheet, heading, wanted)
     columns = _columns(sheet, heading, wanted, required)
-    rows = Body(sheet, heading, columns).data_rows()
+    body = Body(sheet, heading, columns)
+    rows = body.data_rows()
     if not rows:
         raise InputError(f"{sheet.place} has a header but no rows", "add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
-    table.ignored = _ignored(sheet, heading, wanted)
+    table.ignored, table.pointed = _ignored(sheet, heading, wanted), set(wanted.given)
+    table.left_out, table.is_stack_up = body.left_out, heading.is_stack_up
     if sheet.separator:
         top = sheet.rows[heading.start]
         width = len(top.cells) if sheet.separator == " " else top.width
         _find_split_cells(table, width, sheet.separator)
+    may_part = heading.is_stack_up and "stack" not in (*columns, *map(str.lower, wanted.ignore))
+    if may_part and (stacks := body.stacks()):
+        table.add_column("stack", "(the titles of the blocks)", stacks)
     return table
 
 
@@ -105,7 +117,7 @@ def _ignored(sheet: Sheet, heading: Heading, wanted: Wanted) -> set[int]:
         if not columns:
             filled = {at for row in sheet.rows for at in row.cells} - heading.headers.keys()
             columns = [at for at in filled if column_letters(at) == text.upper()]
-        if not columns:
+        if not columns and text.lower() != "stack":
             known = [header.text for header in heading.headers.values()]
             raise unknown("header", text, known, f"{sheet.place}, {setting('ignore')}")
         ignored.update(columns)
@@ -120,8 +132,9 @@ def _given(
     for name, header in columns.items():
         meant = known.get(key_of(name)) or usual_name(name)
         if meant is None or meant not in known.values():
-            error = unknown("column", name, known.values(), "--column")
-            raise InputError(f"{error}. Any other must be named in --minimize or --limit too")
+            error = unknown("column", name, known.values())
+            others = f"Any other must be named in {setting('minimize')} or {setting('limits')} too"
+            raise InputError(error.found, f"{error.cure}. {others}", place=setting("columns"))
         given[meant] = str(header)
     return given
 
@@ -138,9 +151,8 @@ def _sheets(source: object, wanted: Wanted, reading: Reading, reshape: Reshape) 
         raise InputError(f'{place} is not a workbook, so it has no sheet "{reading.sheet}"')
 
     def score(rows: list[Row]) -> int:
-        return len(
-            find_heading(reshape(Sheet(place, rows[:HEADER_ROWS]), wanted).rows, wanted).matches
-        )
+        sheet = reshape(upright(Sheet(place, rows[:HEADER_ROWS]), wanted), wanted)
+        return len(find_heading(sheet.rows, wanted).matches)
 
     return [read_text(decode(data, place, reading.encoding), place, score)]
 
@@ -150,7 +162,7 @@ def _choose(sheets: list[Sheet], wanted: Wanted, required: Sequence[str]) -> tup
     if not sheets:
         raise InputError("the workbook has no sheet that can be read", "save it as xlsx or CSV")
     found = [(sheet, find_heading(sheet.rows, wanted)) for sheet in sheets]
-    found.sort(key=lambda each: -len(each[1].matches))
+    found.sort(key=lambda each: -each[1].score)
     tables = [
         (sheet, heading)
         for sheet, heading in found
@@ -161,15 +173,17 @@ def _choose(sheets: list[Sheet], wanted: Wanted, required: Sequence[str]) -> tup
     shown = [each for each in tables if not each[0].hidden] or tables or found[:1]
     sheet, heading = shown[0]
     main = {"process", "tolerance", "cost"} & heading.matches.keys()
+    main = main or {"upper", "plus", "max"} & heading.matches.keys()
     rivals = [each.name for each, other in shown if other.matches.keys() >= main]
     if len(rivals) > 1:
         raise InputError(
             f"{sheet.place.removesuffix(f', sheet {sheet.name}')} has a table on each of the "
             f"sheets {listed(rivals)}",
-            f'choose one, as in --sheet "{sheet.name}"',
+            f"choose one, as in {setting('sheet', sheet.name)}",
         )
     if others := [each.name for each, _ in tables if each is not sheet]:
-        warn(f"{sheet.place} is read, and not {listed(others)}; choose another with --sheet")
+        flag = setting("sheet")
+        warn(f"{sheet.place} is read, and not {listed(others)}; choose another with {flag}")
     return sheet, heading
 
 
@@ -184,13 +198,16 @@ def _columns(
     ]
     for name, text in wanted.given.items():
         if name not in heading.matches:
-            raise unknown("header", text, texts, f"{sheet.place}, --column {name}")
+            raise unknown(
+                "header", text, texts, f"{sheet.place}, {setting('columns', {name: text})}"
+            )
+    has_sizes = heading.is_stack_up and heading.matches.keys() & {"nominal", "size", "adds", "max"}
     for name in required:
-        if name not in heading.matches:
+        if name not in heading.matches and not (name == "dimension" and has_sizes):
             raise InputError(
                 f"{sheet.place} has no {name} column among the headers "
                 f"{listed(text[:40] for text in texts)}",
-                f'add one, or use --column {name}="its header"',
+                f"add one, or use {setting('columns', {name: 'its header'})}",
             )
     for name, (first, *others) in heading.matches.items():
         header = heading.headers[first]
@@ -200,7 +217,7 @@ def _columns(
             )
             raise InputError(
                 f"columns {' and '.join(both)} could each be the {name}",
-                f'rename one, or choose with --column {name}="its header"',
+                f"rename one, or choose with {setting('columns', {name: header.text})}",
                 place=sheet.place,
             )
         if header.aside and name in wanted.names and name not in (*wanted.given, *_OWN_ASIDES):
@@ -209,8 +226,10 @@ def _columns(
                 raise InputError(
                     f'column {column_letters(first)} is "{header.text}", and the {name} must be '
                     f"{meaning}",
-                    "work that out in a column of its own, or use --column "
-                    f'{name}="{header.text}" to take it as it stands',
+                    "work that out in a column of its own, or use "
+                    f"{setting('columns', {name: header.text})} to take it as it stands"
+                    + f", or {setting('columns', {'zone': header.text})} to halve it"
+                    * (name == "tolerance"),
                     place=sheet.place,
                 )
             warn(f'{sheet.place}: "{header.text}" is read as {meaning}, whatever its brackets say')

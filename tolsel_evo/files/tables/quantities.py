@@ -60,7 +60,9 @@ class Quantity(NamedTuple):
 
 def reads_either_way(text: str) -> bool:
     """Whether the text holds a number like 1,250, whose mark may be either kind."""
-    return any(map(_EITHER_WAY.fullmatch, _DIGIT_RUN.findall(text)))
+    return bool(_EITHER_WAY.search(text)) and any(
+        map(_EITHER_WAY.fullmatch, _DIGIT_RUN.findall(text))
+    )
 
 
 def decimal_marks(text: str) -> set[str]:

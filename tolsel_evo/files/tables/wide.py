@@ -18,7 +18,7 @@ Groups = dict[str, dict[int, str]]
 
 _TOP_ROWS = 30
 _LONGEST = 80
-_TOLERANCES = {"tolerance", "grade", "zone", *DEVIATIONS}
+_TOLERANCES = {"tolerance", "grade", "zone", "capability", *DEVIATIONS}
 _PRICES = {"cost", "time", "total_cost", "total_time"}
 _TELLING = {*_TOLERANCES, *_PRICES, "setup_cost", "setup_time"}
 _GAP = re.compile(r"[\s_:/.,–-]+|(?<=[^\W\d])(?=\d+$)|(?<=[\u3040-\ud7ff])(?=[\u3040-\ud7ff])")
