@@ -79,8 +79,8 @@ def test_wrong_arguments_are_named():
     two, other = table_problem(TRADE, ("cost", "time")), table_problem(TRADE, ("time", "cost"))
     with pytest.raises(InputError, match="same objectives"):
         coverage(front(two, 0), front(other, 0))
-    with pytest.raises(InputError, match=r"result\.front"):
-        coverage(solve(two, "enumerate"), front(two, 0))
+    with pytest.raises(InputError, match="fronts or results"):
+        coverage([[1, 2]], [[1, 2]])
     with pytest.raises(InputError, match="reference front is empty"):
         coverage(front(two, 0), front(two))
 

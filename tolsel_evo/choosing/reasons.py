@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tolsel_evo.analysis.shares import stack_shares
+from tolsel_evo.choosing.breakdown import Breakdown, breakdown_of
 from tolsel_evo.choosing.thinning import scaled
 from tolsel_evo.model.front import Front
+from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.recorded import RecordedProblem
 
 
 class Part(NamedTuple):
-    """A dimension with its process, or a machine's set-up, which has no dimension.
+    """A dimension with its process, or else a machine's set-up or the quality loss.
 
     `values` has each column's amount, and `shares` each criterion's share of the plan's total.
     """
@@ -44,10 +47,20 @@ class Neighbour(NamedTuple):
 
 @dataclass(frozen=True)
 class Reasons:
-    """`slack` is what is left under each limit."""
+    """What there is to say for one plan.
+
+    Attributes:
+        totals: Every criterion.
+        parts: What the totals of `columns` and `stacks` are made of. No other criterion, such as
+            a user's function or the bottleneck, is a sum of parts.
+        slack: What is left under each limit.
+    """
 
     totals: dict[str, float]
+    columns: list[str]
+    stacks: list[str]
     parts: list[Part]
+    breakdown: Breakdown
     slack: dict[str, float]
     neighbours: list[Neighbour]
 
@@ -55,8 +68,14 @@ class Reasons:
 def reasons_for(front: Front, row: int) -> Reasons:
     problem, totals = front.problem, _totals(front, row)
     slack = {name: difference(float(limit), totals[name]) for name, limit in problem.limits.items()}
-    parts = _parts(problem, front.plans[row].tolist(), totals)
-    return Reasons(totals, parts, slack, _neighbours(front, row, totals))
+    plan = front.plans[row].tolist()
+    columns = [name for name in totals if name in problem.assembly.processes[0].values]
+    stacks = _stack_shares(problem, plan)
+    breakdown = breakdown_of(problem, plan, totals.get("cost"))
+    loss = sum(charge.loss for charge in breakdown.charges)
+    parts = _parts(problem, plan, {name: totals[name] for name in columns}, stacks, loss)
+    neighbours = _neighbours(front, row, totals)
+    return Reasons(totals, columns, list(stacks), parts, breakdown, slack, neighbours)
 
 
 def changes(front: Front, old: int, new: int) -> list[Change]:
@@ -77,10 +96,22 @@ def _totals(front: Front, row: int) -> dict[str, float]:
     return {name: float(one[0]) for name, one in front.problem.totals(front.plans[[row]]).items()}
 
 
-def _parts(problem: Problem, plan: list[int], totals: dict[str, float]) -> list[Part]:
-    assembly = problem.assembly
-    stacks = {name: stack_shares(assembly, s, plan) for name, s in assembly.stack_criteria.items()}
-    columns = [name for name in problem.criteria if name not in stacks]
+def _stack_shares(problem: Problem, plan: list[int]) -> dict[str, Floats]:
+    if isinstance(problem, RecordedProblem):
+        return {name: problem.stack_shares(name, plan) for name in problem.stacks}
+    stacks = problem.assembly.stack_criteria
+    return {name: stack_shares(problem.assembly, stack, plan) for name, stack in stacks.items()}
+
+
+def _parts(
+    problem: Problem,
+    plan: list[int],
+    totals: dict[str, float],
+    stacks: dict[str, Floats],
+    loss: float,
+) -> list[Part]:
+    """`totals` has the columns, and `stacks` each dimension's share of each stack."""
+    assembly, columns = problem.assembly, list(totals)
     chosen = [each.processes[p] for each, p in zip(assembly.dimensions, plan, strict=True)]
 
     def of_total(values: dict[str, float]) -> dict[str, float]:
@@ -96,6 +127,9 @@ def _parts(problem: Problem, plan: list[int], totals: dict[str, float]) -> list[
         values = {name: float(setup.get(name, 0) / assembly.batch) for name in columns}
         if machine in used and any(values.values()):
             parts.append(Part(None, f"set-up of {machine}", None, values, of_total(values)))
+    if loss:
+        values = dict.fromkeys(columns, 0.0) | {"cost": loss}
+        parts.append(Part(None, "quality loss", None, values, of_total(values)))
     return parts
 
 

@@ -33,6 +33,7 @@ class Choice:
     rows: those of the result's front to show, in order.
     listed: whether they are a shortlist, whose length the user set.
     picked: the one among them that `rule` describes, if one was picked.
+    taken_from: the `points` and `exact` of a longer front, if the result is a saved part of one.
     """
 
     result: Result
@@ -40,6 +41,7 @@ class Choice:
     listed: bool = False
     picked: int | None = None
     rule: str = ""
+    taken_from: Mapping[str, Any] | None = None
 
     @property
     def whole(self) -> bool:
@@ -51,22 +53,62 @@ class Choice:
 
 
 def pick(result: Result, rule: Rule = KNEE) -> dict[str, Any]:
-    """One point of the front: the knee, or the best for weights such as `{"cost": 2, "time": 1}`.
+    """Choose one point of a Pareto front.
 
-    The point has each criterion, and `plan` by process names.
+    Each objective is first scaled from 0, its best on the front, to 1, its worst.
+
+    Args:
+        result: From `solve` or `read_result`.
+        rule: `"knee"`, the best compromise; an objective's name, or `"cheapest"`, `"fastest"` or
+            `"tightest"`; or weights by objective, for the least weighted sum.
+
+    Returns:
+        The point: each criterion's total, and under `"plan"` a process name for each dimension.
+
+    Raises:
+        InputError: The rule names no objective, or a weight is negative.
+        InfeasibleError: The front is empty.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> result = ts.solve(ts.load("lee-b", model=1))
+        >>> ts.pick(result, "fastest")["time"], ts.pick(result, {"cost": 2, "time": 1})["cost"]
+        (17.0, 36.0)
     """
     return choose(result, rule).front[0]
 
 
 def shortlist(result: Result, count: int) -> list[dict[str, Any]]:
-    """`count` well-spread points, with the best in each objective and the knee among them."""
+    """Choose a few well-spread points of a Pareto front.
+
+    The best in each objective and the knee come first, as far as there is room. Each further point
+    is the one furthest from those so far.
+
+    Args:
+        result: From `solve` or `read_result`.
+        count: How many points. A shorter front is returned whole.
+
+    Returns:
+        The points in the front's order, each as from `pick`.
+
+    Raises:
+        InputError: `count` is no whole number of 1 or more.
+        InfeasibleError: The front is empty.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> [point["cost"] for point in ts.shortlist(ts.solve(ts.load("lee-b", model=1)), 2)]
+        [36.0, 47.0]
+    """
     return list(choose(result, top=count).front)
 
 
 def choose(result: Result, rule: Rule | None = None, top: int | None = None) -> Choice:
     """The plan that `rule` picks, a shortlist of `top` plans that includes it, or all of them."""
     if not isinstance(result, Result):
-        raise InputError(f"pass the Result that solve() returned, not a {type(result).__name__}")
+        raise InputError(
+            f"pass the Result that solve() or read_result() returned, not a {type(result).__name__}"
+        )
     objectives = result.front.problem.objectives
     check_choice(objectives, rule, top)
     if rule is None and top is None:

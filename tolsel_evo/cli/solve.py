@@ -23,7 +23,7 @@ from tolsel_evo.views.front_plot import plot_front, plot_limit_cost
 from tolsel_evo.views.front_table import print_front, print_summary
 from tolsel_evo.views.limit_table import print_limit_cost
 from tolsel_evo.views.plan_table import print_plan
-from tolsel_evo.views.terminal import tell
+from tolsel_evo.views.terminal import progress, tell
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,13 @@ def _deliver(result: Result, output: _Output, lifted: Decimal | None) -> None:
     draw = partial(plot_front, choice)
     if output.cost_of is not None:
         draw = partial(plot_limit_cost, result, lifted)
-    files = [(output.out, partial(write_choice, choice)), (output.plot, draw)]
+    files = [(output.out, partial(_write, choice)), (output.plot, draw)]
     deliver(files, lambda: _print(choice, output, lifted))
+
+
+def _write(choice: Choice, path: Path) -> None:
+    with progress(f"Writing {path}") as update:
+        write_choice(choice, path, update)
 
 
 def _print(choice: Choice, output: _Output, lifted: Decimal | None) -> None:

@@ -1,9 +1,14 @@
 """A formatted sheet of a workbook, in which text is never taken for a formula or a link."""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 _NUMBER = int | float | Decimal
 _WIDEST = 45
@@ -12,6 +17,10 @@ _LINE_HEIGHT = 15
 _SHOWN_DIGITS = 5
 _LONGEST_NUMBER = 10
 _MOST_FITTED_COLUMNS = 20
+_CELLS_AT_ONCE = 2**17
+_LONGEST_TEXT = 32_767
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+"""What a sheet must spell as `_x001B_`: what XML can't hold, and the start of such a spelling."""
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "title": {"bold": True, "font_size": 13},
@@ -23,6 +32,13 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 class Share(float):
     """A number to show as a percentage."""
+
+
+class Column(NamedTuple):
+    """A long column of few distinct `cells`. chosen: (rows,), each row's place among them."""
+
+    cells: Sequence[str | float | None]
+    chosen: NDArray[np.integer[Any]]
 
 
 class SheetWriter:
@@ -46,6 +62,39 @@ class SheetWriter:
                 self._sheet.write_blank(self._row, column, None, self._look(style))
         self._row += 1
 
+    def add_many(
+        self,
+        columns: Sequence[Column],
+        styles: Mapping[int, str],
+        progress: Callable[[float], None],
+    ) -> None:
+        """A row for each item of the columns, plain unless `styles` has its place among them.
+
+        This is many times faster than `add`: the XML of each distinct cell is made once, and goes
+        straight into XlsxWriter's file of rows, so the book needs `constant_memory`.
+        """
+        count, sheet = len(columns[0].chosen), self._sheet
+        for at, column in enumerate(columns):
+            texts = (column.cells[each] for each in np.unique(column.chosen).tolist())
+            self._widen(at, max((len(each) for each in texts if isinstance(each, str)), default=0))
+        spelt = [np.array([self._xml(cell, "plain") for cell in c.cells], object) for c in columns]
+        sheet._check_dimensions(self._row + count - 1, len(columns) - 1)
+        sheet._write_single_row(self._row + count)
+        batch = max(1, _CELLS_AT_ONCE // len(columns))
+        for first in range(0, count, batch):
+            chosen = (each.chosen[first : first + batch] for each in columns)
+            rows = zip(
+                *(xml[at].tolist() for xml, at in zip(spelt, chosen, strict=True)), strict=True
+            )
+            lines = []
+            for at, row in enumerate(rows, first):
+                if at in styles:
+                    row = tuple(self._xml(c.cells[c.chosen[at]], styles[at]) for c in columns)
+                lines.append(f'<row r="{self._row + at + 1}">{"".join(row)}</row>')
+            sheet.fh.write("".join(lines))
+            progress(min(first + batch, count) / count)
+        self._row += count
+
     def add_header(self, headers: Sequence[str], sample: Iterable[object]) -> None:
         """Each header is aligned as the cell of `sample`, a row to come, will be."""
         if max(map(len, headers)) > _WIDEST_HEADER:
@@ -56,14 +105,20 @@ class SheetWriter:
             self._widen(column, max(min(len(text), _WIDEST_HEADER), len(text) * 2 // 3))
         self._row += 1
 
-    def add_table(self, title: str, headers: Sequence[str], rows: Sequence[Iterable[Any]]) -> None:
-        """A table under what is there, unless it has no rows."""
+    def add_table(
+        self,
+        title: str,
+        headers: Sequence[str],
+        rows: Sequence[Iterable[Any]],
+        has_total: bool = False,
+    ) -> None:
+        """A table under what is there, unless it has no rows. The last may be a total."""
         if rows:
             self.add()
             self.add([title], "title")
             self.add_header(headers, rows[0])
-            for row in rows:
-                self.add(row)
+            for at, row in enumerate(rows, 1):
+                self.add(row, "total" if has_total and at == len(rows) else "plain")
 
     def finish(self, filtered: bool = False) -> None:
         """Fit the columns to their text, and the sheet to the width of a printed page."""
@@ -83,6 +138,19 @@ class SheetWriter:
             look = self._book.add_format({"align": "left", "indent": 1} | _STYLES[style] | own)
             self._looks[style, number_format] = look
         return self._looks[style, number_format]
+
+    def _xml(self, cell: str | float | None, style: str) -> str:
+        if cell is None:
+            return f'<c s="{self._look(style)._get_xf_index()}"/>'
+        if not isinstance(cell, str):
+            look = self._look(style, _number_format(cell))._get_xf_index()
+            return f'<c s="{look}"><v>{cell:.16G}</v></c>'
+        text = _NOT_XML.sub(
+            lambda found: f"_x{ord(found[0]):04X}_", escape(cell[:_LONGEST_TEXT], False)
+        )
+        space = ' xml:space="preserve"' if cell != cell.strip() else ""
+        look = self._look(style)._get_xf_index()
+        return f'<c s="{look}" t="inlineStr"><is><t{space}>{text}</t></is></c>'
 
     def _widen(self, column: int, width: int) -> None:
         if width >= self._widths.get(column, 0):

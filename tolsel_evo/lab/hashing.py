@@ -23,7 +23,9 @@ def problem_key(problem: Problem, code: Sequence[object] = ()) -> str:
     """A hash of the problem's content, and of the `code` of its user's criteria, if it has any."""
     # A function's process numbers follow the whole table, whatever is left out of the problem.
     numbering = {k: getattr(v, "processes", None) for k, v in problem.assembly.criteria.items()}
-    assembly = dataclasses.replace(problem.assembly, name="", units={}, criteria={})
+    assembly = dataclasses.replace(
+        problem.assembly, name="", units={}, published_limits={}, criteria={}
+    )
     if not any(map(built_in, (*problem.objectives, *problem.limits))):
         # How the totals of a process came about matters only to the loads on the machines.
         assembly = assembly.with_processes(lambda each: dataclasses.replace(each, operations=()))

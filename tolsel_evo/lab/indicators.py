@@ -14,6 +14,8 @@ from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Bools, Floats
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Result
+from tolsel_evo.problems.recorded import RecordedProblem
 
 INDICATORS = ("hypervolume_ratio", "igd_plus", "epsilon", "coverage")
 """Each is a method of `Reference`."""
@@ -25,41 +27,42 @@ REFERENCE_POINT = 1.1
 _PLACES = 12
 
 
-def hypervolume_ratio(front: Front, reference: Front) -> float:
+def hypervolume_ratio(front: Front | Result, reference: Front | Result) -> float:
     """The volume that `front` dominates, up to 1.1 in each scaled objective, over the reference's.
 
     1 is best, and an empty front scores 0. O(n log n).
     """
-    return _reference(front, reference).hypervolume_ratio(front.points)
+    return _reference(front, reference).hypervolume_ratio(_front(front).points)
 
 
-def coverage(front: Front, reference: Front) -> float:
+def coverage(front: Front | Result, reference: Front | Result) -> float:
     """The share of the reference's points that `front` has: the "efficiency" of Lee (2002).
 
     1 is best, and an empty front scores 0.
     """
-    return _reference(front, reference).coverage(front.points)
+    return _reference(front, reference).coverage(_front(front).points)
 
 
-def igd_plus(front: Front, reference: Front) -> float:
+def igd_plus(front: Front | Result, reference: Front | Result) -> float:
     """The mean scaled distance from a reference point to the region that `front` dominates.
 
     0 is best, and an empty front scores infinity. O(n m).
     """
-    return _reference(front, reference).igd_plus(front.points)
+    return _reference(front, reference).igd_plus(_front(front).points)
 
 
-def epsilon(front: Front, reference: Front) -> float:
+def epsilon(front: Front | Result, reference: Front | Result) -> float:
     """The least scaled shift, in all objectives, that makes `front` cover the whole reference.
 
     0 is best, and an empty front scores infinity. O(n m).
     """
-    return _reference(front, reference).epsilon(front.points)
+    return _reference(front, reference).epsilon(_front(front).points)
 
 
 def objective_ranges(problem: Problem) -> tuple[float, ...]:
     """Each objective's range over all plans, in the table's units."""
-    criteria = map(problem.criterion, problem.objectives)
+    rebuilt = problem.rebuilt if isinstance(problem, RecordedProblem) else problem.criterion
+    criteria = (rebuilt(name) or problem.criterion(name) for name in problem.objectives)
     return tuple(float(np.ptp(c.values(np.array([c.low, c.high])))) for c in criteria)
 
 
@@ -129,12 +132,15 @@ class Reference:
         return moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], REFERENCE_POINT))
 
 
-def _reference(front: Front, reference: Front) -> Reference:
-    for each in (front, reference):
-        if not isinstance(each, Front):
-            raise InputError(
-                f"indicators take fronts, not {type(each).__name__}", "use result.front"
-            )
+def _front(given: Front | Result) -> Front:
+    if not isinstance(given, Front | Result):
+        found = f"indicators take fronts or results, not {type(given).__name__}"
+        raise InputError(found, "pass what solve() or read_result() returned")
+    return given if isinstance(given, Front) else given.front
+
+
+def _reference(front: Front | Result, reference: Front | Result) -> Reference:
+    front, reference = _front(front), _front(reference)
     ours, theirs = front.problem.objectives, reference.problem.objectives
     if ours != theirs:
         raise InputError(

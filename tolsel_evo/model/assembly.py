@@ -197,6 +197,7 @@ class Assembly:
     listed has none. `units` maps a criterion to its unit, where the table names one. `criteria`
     holds your own by name: functions of a matrix of plans, or subclasses of `Criterion`.
     `counts` says how many machines of a kind share its load, where there are several.
+    `published_limits` are those that a problem from the literature is known with; none applies.
     """
 
     name: str
@@ -208,6 +209,7 @@ class Assembly:
     pairs: tuple[Pair, ...] = ()
     criteria: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     counts: Mapping[str, int] = field(default_factory=dict)
+    published_limits: Mapping[str, Decimal] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         set_tuple(self, self.name, "dimensions", Dimension)

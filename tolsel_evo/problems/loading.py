@@ -156,6 +156,8 @@ def load_definition(
         assembly = with_batch(
             assembly, found.file.batch if found.file else None, table.batch, batch
         )
+        if found.builtin:
+            assembly = replace(assembly, published_limits=builtin_limits(found.builtin))
         if functions:
             assembly = replace(assembly, criteria=_numbered(functions, assembly, steps))
         assembly = with_units(assembly, asked)

@@ -2,17 +2,20 @@
 
 import json
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tolsel_evo.choosing.rules import choose
+from tolsel_evo.choosing.rules import Choice, Rule, choose
 from tolsel_evo.model.errors import InputError, TooLargeError
+from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Floats, Plans
 from tolsel_evo.model.result import Result
-from tolsel_evo.results.text_formats import RESULT_FORMAT, problem_record, result_header
+from tolsel_evo.model.settings import setting
+from tolsel_evo.results.problem_record import problem_record, recorded_front
+from tolsel_evo.results.text_formats import RESULT_FORMAT, result_header
 
 if TYPE_CHECKING:
     from tolsel_evo.results.schema import Header, ProblemRecord
@@ -22,47 +25,70 @@ MOST_BYTES = 2**30
 _LARGEST_TOTAL = 1e100
 
 
-@dataclass(frozen=True, eq=False)
-class SavedResult:
-    """A result without its problem's files. Index it for a point, as in the JSON.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SavedResult(Result):
+    """A result that was read from a file, and needs neither the table nor any code of the user's.
 
-    header: the JSON's other keys, as attributes. Its `problem` is None in a bare result.
-    totals: criterion → (count,).
-    plans: (count, dimensions), places in each dimension's list of `processes`.
-    path: where it was read from.
+    It goes wherever a `Result` does. Index it for a point, as in the JSON.
+
+    Attributes:
+        header: The JSON's other keys, as attributes. Its `problem` is None in a bare result.
+        path: Where it was read from.
     """
 
     header: "Header" = field(repr=False)
-    totals: dict[str, Floats] = field(repr=False)
-    processes: list[list[str]] = field(repr=False)
-    plans: Plans = field(repr=False)
     path: Path | None = None
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     @classmethod
     def of(cls, result: Result) -> "SavedResult":
-        """What saving a result and reading it back would give."""
+        """A result with the header that saving it would give."""
         from tolsel_evo.results.schema import Header
 
-        keys, front = result_header(choose(result)), result.front
-        header = Header.model_validate(keys | {"problem": problem_record(front.problem)})
-        return cls(header, front.totals, list(map(list, front.problem.processes)), front.plans)
+        if isinstance(result, SavedResult):
+            return result
+        keys = result_header(choose(result)) | {"problem": problem_record(result.front.problem)}
+        return _with_header(result.front, Header.model_validate(keys))
+
+    def choice(self, rule: Rule | None = None, top: int | None = None) -> Choice:
+        """As `choose`. With no rule or count, the plan that the file had picked stays picked."""
+        choice, picked, source = choose(self, rule, top), self.header.picked, self.header.taken_from
+        if picked and rule is None and top is None:
+            choice = replace(choice, listed=len(self) > 1, picked=picked.index, rule=picked.rule)
+        return replace(choice, taken_from=source.model_dump(exclude_unset=True) if source else None)
 
     @property
     def points(self) -> Floats:
         """(count, objectives)."""
-        return np.column_stack([self.totals[name] for name in self.header.objectives])
+        return self.front.points
 
     @property
-    def gap(self) -> float | None:
-        """As `Result.gap`."""
-        return 0.0 if self.header.exact else self.header.gap
+    def totals(self) -> dict[str, Floats]:
+        """Every criterion: name → (count,)."""
+        return self.front.totals
+
+    @property
+    def plans(self) -> Plans:
+        """(count, dimensions), places in each dimension's list of `processes`."""
+        return self.front.plans
+
+    @property
+    def processes(self) -> list[list[str]]:
+        """The process names of each dimension."""
+        return list(map(list, self.front.problem.processes))
 
     def __len__(self) -> int:
-        return len(self.plans)
+        return len(self.front)
 
     def __getitem__(self, at: int) -> dict[str, Any]:
-        plan = [names[p] for names, p in zip(self.processes, self.plans[at], strict=True)]
-        return {name: float(column[at]) for name, column in self.totals.items()} | {"plan": plan}
+        return self.front[at]
+
+
+def _with_header(front: Front, header: "Header", path: Path | None = None) -> SavedResult:
+    run = header.solver, header.exact, header.evaluations, header.seconds, header.truncated
+    notes = tuple(header.notes)
+    return SavedResult(front, *run, notes, known_gap=header.gap, header=header, path=path)
 
 
 class _Damage(Exception):
@@ -70,15 +96,42 @@ class _Damage(Exception):
 
 
 def read_result(path: str | Path) -> SavedResult:
-    """Read what `save_result` or `tolsel solve --format json` wrote."""
-    return result_from(read_json(Path(path)), Path(path))
+    """Read a result that was saved as JSON.
+
+    Args:
+        path: A file that `save_result` or `tolsel solve` wrote, of up to 1 GiB.
+
+    Returns:
+        A `Result` for `pick`, `shortlist`, `cost_of`, `explore`, `save_result` and the indicators.
+        It holds the totals of your own criteria, so it opens without their functions.
+
+    Raises:
+        InputError: The file is missing, damaged, or from a later version.
+        TooLargeError: The file is over 1 GiB.
+
+    Examples:
+        >>> import tempfile
+        >>> import tolsel_evo as ts
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ts.save_result(ts.solve(ts.load("lee-b", model=1)), f"{folder}/front.json")
+        ...     saved = ts.read_result(f"{folder}/front.json")
+        >>> ts.pick(saved, "cheapest")["cost"]
+        36.0
+    """
+    path = Path(path).expanduser()
+    return result_from(read_json(path), path)
 
 
 def result_from(stored: Any, path: Path) -> SavedResult:
     try:
         header = _header(stored, path)
         points = _points(stored, header)
-        return SavedResult(header, _totals(points, header), *_plans(points, header), path)
+        totals, (processes, plans) = _totals(points, header), _plans(points, header)
+        try:
+            front = recorded_front(header, path.stem, processes, plans, totals)
+        except InputError as error:
+            raise _Damage(": ".join(filter(None, (error.place, error.found)))) from None
+        return _with_header(front, header, path)
     except _Damage as damage:
         raise _damaged(path, str(damage)) from None
 
@@ -95,7 +148,10 @@ def read_text(path: Path) -> str:
     """A file that we wrote, perhaps since recoded by a spreadsheet or a Windows shell."""
     try:
         if path.stat().st_size > MOST_BYTES:
-            raise TooLargeError(f"{path} is over 1 GiB", "save a part of it with solve --top 50000")
+            raise TooLargeError(
+                f"{path} is over 1 GiB",
+                f"solve again, and save a part with {setting('top', 50000)}",
+            )
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} can't be read: {error.strerror}", "check the name") from None
@@ -108,7 +164,7 @@ def read_text(path: Path) -> str:
 def _damaged(path: Path, reason: str) -> InputError:
     return InputError(
         f"{path} is damaged or isn't a saved result: {reason}",
-        "make it again with tolsel solve PROBLEM --out FILE.json",
+        "solve again, and save the result as a .json file",
     )
 
 
@@ -150,7 +206,9 @@ def _check_problem(problem: "ProblemRecord", header: "Header") -> None:
         raise _Damage("problem.processes doesn't have a list for each dimension")
     if not set(header.objectives) <= set(problem.criteria):
         raise _Damage("problem.criteria lacks an objective")
-    columns = set(problem.criteria) - set(problem.stacks)
+    if not {*problem.limits, *problem.stacks} <= set(problem.criteria):
+        raise _Damage("problem.criteria lacks a stack or a criterion that is limited")
+    columns = {name for each in problem.processes for process in each for name in process.values}
     for dimension, processes in zip(header.dimensions, problem.processes, strict=True):
         for process in processes:
             if columns - set(process.values) or set(problem.stacks) - set(process.terms):

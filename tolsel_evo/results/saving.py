@@ -1,5 +1,6 @@
 """A result to a file, in the format that its suffix names."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tolsel_evo.choosing.rules import Choice, Rule, choose
@@ -18,11 +19,35 @@ _PEEK_BYTES = 2**20
 def save_result(
     result: Result, path: str | Path, *, pick: Rule | None = None, top: int | None = None
 ) -> None:
-    """Write a .csv, .json or .xlsx file, as `tolsel solve --out` does with `--pick` and `--top`.
+    """Write a result as a .csv, .json or .xlsx file, whole or not at all.
 
-    A result doesn't know the files that it came from, so any table but an earlier result is kept.
+    Args:
+        result: From `solve` or `read_result`.
+        path: Its suffix sets the format. An earlier result there is replaced. Any other file is
+            kept, since it may be the problem's own table.
+        pick: A rule, as for `pick`. A .csv or .json file then holds that plan alone, unless `top`
+            is given. A workbook always holds the whole front, and explains this plan or the knee.
+        top: The length of a shortlist to keep, as for `shortlist`.
+
+    Raises:
+        InputError: The suffix, the rule or the count is wrong, or another file is in the way.
+        TooLargeError: A sheet can't hold a column for each dimension.
+
+    Examples:
+        >>> import tempfile
+        >>> import tolsel_evo as ts
+        >>> result = ts.solve(ts.load("lee-b", model=1))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ts.save_result(result, f"{folder}/three.json", pick="knee", top=3)
+        ...     len(ts.read_result(f"{folder}/three.json"))
+        3
     """
-    path, choice = check_output(path, RESULT_SUFFIXES), choose(result, pick, top)
+    from tolsel_evo.results.reading import SavedResult
+
+    path = check_output(path, RESULT_SUFFIXES)
+    choice = (
+        result.choice(pick, top) if isinstance(result, SavedResult) else choose(result, pick, top)
+    )
     if path.exists() and not _is_result(path, result.front.problem):
         raise InputError(
             f"{path} isn't an earlier result and may be an input", "choose another name"
@@ -44,11 +69,14 @@ def _is_result(path: Path, problem: Problem) -> bool:
     return start.startswith('{"format": ') or f",{csv_text([problem.dimensions])}" in start
 
 
-def write_choice(choice: Choice, path: Path) -> None:
+def write_choice(
+    choice: Choice, path: Path, progress: Callable[[float], None] = lambda share: None
+) -> None:
+    """`progress` is told the share of a workbook that is written."""
     if path.suffix.lower() == ".xlsx":
         from tolsel_evo.results.workbook import write_workbook
 
-        write_workbook(choice, path)
+        write_workbook(choice, path, progress)
         return
     pieces = json_pieces(choice) if path.suffix.lower() == ".json" else csv_pieces(choice)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:

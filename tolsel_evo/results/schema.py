@@ -1,10 +1,35 @@
 """The keys of a saved result and their types. Keys that this version doesn't know are ignored."""
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+)
 
 
 class _Record(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, frozen=True)
+
+
+class OperationRecord(_Record):
+    """The fields of `model.operations.Operation`."""
+
+    name: str
+    machine: str = ""
+    cost: float = 0.0
+    time: float = 0.0
+    setup_cost: float = 0.0
+    setup_time: float = 0.0
+    batch: PositiveInt | None = None
+    rate: NonNegativeFloat | None = None
+    scrap: float = Field(0.0, ge=0, lt=1)
+    totals: tuple[str, ...] = ()
+    needed: PositiveInt = 1
+    started: PositiveFloat = 1.0
 
 
 class ProcessRecord(_Record):
@@ -15,6 +40,7 @@ class ProcessRecord(_Record):
     values: dict[str, float] = {}
     machines: list[str] = []
     terms: dict[str, tuple[float, NonNegativeFloat]] = {}
+    operations: list[OperationRecord] = []
 
 
 class ProblemRecord(_Record):
@@ -24,7 +50,9 @@ class ProblemRecord(_Record):
     criteria: list[str]
     units: dict[str, str] = {}
     limits: dict[str, float] = {}
+    published_limits: dict[str, float] | None = None
     batch: PositiveInt = 1
+    counts: dict[str, PositiveInt] = {}
     setups: dict[str, dict[str, float]] = {}
     stacks: dict[str, str] = {}
     processes: list[list[ProcessRecord]]

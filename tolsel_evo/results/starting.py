@@ -41,7 +41,6 @@ def start_plans(problem: Problem, start: Any) -> Plans:
     problem no longer has are left out, with a warning, unless that leaves none.
     """
     from tolsel_evo.results.plan_files import read_plans
-    from tolsel_evo.results.reading import SavedResult
 
     if isinstance(start, str | PathLike):
         path = Path(start).expanduser()
@@ -54,11 +53,6 @@ def start_plans(problem: Problem, start: Any) -> Plans:
             names = (start.problem.plan_names(plan) for plan in start.plans.tolist())
             return _numbered(
                 problem, [dict(zip(start.problem.dimensions, n, strict=True)) for n in names]
-            )
-        if isinstance(start, SavedResult):
-            names = (start[at]["plan"] for at in range(len(start)))
-            return _numbered(
-                problem, [dict(zip(start.header.dimensions, n, strict=True)) for n in names]
             )
         return _typed(problem, start)
 

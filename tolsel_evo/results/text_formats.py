@@ -1,20 +1,17 @@
 """A result as JSON or CSV, in pieces, so that a front of any size streams."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
-from decimal import Decimal
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from tolsel_evo.choosing.rules import Choice
 from tolsel_evo.files.csv_text import csv_cell, csv_text
-from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
-from tolsel_evo.model.problem import Problem
-from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
+from tolsel_evo.results.problem_record import problem_record
 from tolsel_evo.solvers.bounds.gap import gap_of_part
 
 RESULT_FORMAT = 1
@@ -43,7 +40,8 @@ def json_pieces(choice: Choice) -> Iterator[str]:
             for totals, plan in points
         )
         lead = ",\n  "
-    yield f'],\n "problem": {json.dumps(problem_record(front.problem))}}}\n'
+    record = problem_record(front.problem)
+    yield f'],\n "problem": {json.dumps(record)}}}\n' if record else "]}\n"
 
 
 def result_header(choice: Choice) -> dict[str, Any]:
@@ -61,7 +59,9 @@ def result_header(choice: Choice) -> dict[str, Any]:
         "notes": list(result.notes),
         "gap": result.gap if choice.whole else gap_of_part(choice.front, result.front, result.gap),
     }
-    if not choice.whole:
+    if choice.taken_from:
+        header["taken_from"] = choice.taken_from
+    elif not choice.whole:
         header["taken_from"] = {"points": len(result.front), "exact": bool(result.exact)}
         if not result.exact:
             header["taken_from"]["gap"] = result.gap
@@ -69,49 +69,6 @@ def result_header(choice: Choice) -> dict[str, Any]:
         at = int(np.searchsorted(choice.rows, choice.picked))
         header["picked"] = {"index": at, "rule": choice.rule}
     return header
-
-
-def problem_record(problem: Problem) -> dict[str, Any]:
-    """What it takes to share out any plan's totals without the problem's own files."""
-    assembly = problem.assembly
-    stacks = assembly.stack_criteria
-    terms = {name: iter(_stack_terms(assembly, stack)) for name, stack in stacks.items()}
-    return {
-        "name": problem.name,
-        "criteria": list(problem.criteria),
-        "units": {name: unit for name in problem.criteria if (unit := assembly.unit_of(name))},
-        "limits": _floats(problem.limits),
-        "batch": assembly.batch,
-        "setups": {machine: _floats(setup) for machine, setup in assembly.machines.items()},
-        "stacks": {name: stack.model for name, stack in stacks.items()},
-        "processes": [
-            [
-                {
-                    "name": process.name,
-                    "tolerance": None if process.tolerance is None else float(process.tolerance),
-                    "values": _floats(process.values),
-                    "machines": list(process.machines),
-                    "terms": {name: next(each) for name, each in terms.items()},
-                }
-                for process in dimension.processes
-            ]
-            for dimension in assembly.dimensions
-        ],
-    }
-
-
-def _stack_terms(assembly: Assembly, stack: Stack) -> list[list[float]]:
-    """What each process adds outside the root and under it. A simulated stack goes by variance."""
-    models = (STACK_MODELS[stack.model], STACK_MODELS["moment"])
-    model = next(each for each in models if isinstance(each, ClosedForm))
-    return [
-        [float(term(spread, stack)) if term else 0.0 for term in (model.linear, model.squared)]
-        for spread in assembly.spreads(stack)
-    ]
-
-
-def _floats(numbers: Mapping[str, Decimal]) -> dict[str, float]:
-    return {name: float(number) for name, number in numbers.items()}
 
 
 def _spelt_points(

@@ -1,20 +1,24 @@
 """A result as a workbook: the chosen plan with its reasons, the front, and the inputs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from tolsel_evo.analysis.stack_up import analyze_assembly
+from tolsel_evo.choosing.cost_tables import cost_tables
 from tolsel_evo.choosing.front_words import heading, percent_up
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import KNEE, Choice, choose, shortlist_rows
-from tolsel_evo.files.sheet_writer import Share, SheetWriter
+from tolsel_evo.files.sheet_writer import Column, Share, SheetWriter
 from tolsel_evo.files.writing import replacing
 from tolsel_evo.model.errors import TooLargeError, warn
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.recorded import RecordedProblem
 from tolsel_evo.results.text_formats import FORMAT_PROPERTY, RESULT_FORMAT
 
 MOST_CELLS = 4_000_000
@@ -23,7 +27,7 @@ MOST_CELLS = 4_000_000
 _MOST_COLUMNS = 16_384
 
 
-def write_workbook(choice: Choice, path: Path) -> None:
+def write_workbook(choice: Choice, path: Path, progress: Callable[[float], None]) -> None:
     """The Front sheet has the whole front, with the choice marked. With no pick, the knee is it."""
     picked = choice if choice.picked is not None else choose(choice.result, KNEE)
     assert picked.picked is not None
@@ -31,7 +35,7 @@ def write_workbook(choice: Choice, path: Path) -> None:
     with replacing(path) as scratch:
         book = xlsxwriter.Workbook(scratch, {"constant_memory": True})
         book.set_custom_property(FORMAT_PROPERTY, RESULT_FORMAT)
-        _write_front(SheetWriter(book, "Front"), choice, rows, picked.picked)
+        _write_front(SheetWriter(book, "Front"), choice, rows, picked.picked, progress)
         _write_plan(SheetWriter(book, "Plan"), picked)
         _write_inputs(SheetWriter(book, "Inputs"), choice.result.front.problem)
         _write_run(SheetWriter(book, "Run"), picked, len(rows))
@@ -62,16 +66,21 @@ def _headings(problem: Problem, criteria: Iterable[str]) -> list[str]:
     return [heading(problem, name) for name in criteria]
 
 
-def _write_front(sheet: SheetWriter, choice: Choice, rows: Ints, picked: int) -> None:
-    front = choice.result.front.take(rows)
+def _write_front(
+    sheet: SheetWriter, choice: Choice, rows: Ints, picked: int, progress: Callable[[float], None]
+) -> None:
+    front = choice.result.front
+    front = front if len(rows) == len(front) else front.take(rows)
     problem = front.problem
-    marks = dict.fromkeys(choice.rows.tolist() if choice.listed else (), "shortlist")
-    marks[picked] = "chosen"
+    marks = np.isin(rows, choice.rows if choice.listed else []).astype(int)
+    marks[at := int(np.searchsorted(rows, picked))] = 2
     headers = [*_headings(problem, problem.criteria), *problem.dimensions, "mark"]
     sheet.add_header(headers, [*(0 for _ in problem.criteria), *problem.dimensions, ""])
-    for row, point in zip(rows.tolist(), front, strict=True):
-        plan = point.pop("plan")
-        sheet.add([*point.values(), *plan, marks.get(row)], "chosen" if row == picked else "plain")
+    totals = (np.unique(each, return_inverse=True) for each in front.totals.values())
+    columns = [Column(values.tolist(), chosen) for values, chosen in totals]
+    columns += map(Column, problem.processes, front.plans.T)
+    columns.append(Column([None, "shortlist", "chosen"], marks))
+    sheet.add_many(columns, {at: "chosen"}, progress)
     sheet.finish(filtered=True)
 
 
@@ -80,6 +89,8 @@ def _write_plan(sheet: SheetWriter, choice: Choice) -> None:
     front = choice.result.front
     problem, reasons = front.problem, reasons_for(front, choice.picked)
     _write_parts(sheet, problem, reasons)
+    for table in cost_tables(problem, reasons.breakdown):
+        sheet.add_table(*table)
     sheet.add_table(
         "Slack to each limit",
         ["limited", "limit", "this plan", "slack"],
@@ -120,7 +131,8 @@ def _conformance_rows(problem: Problem, plan: list[int]) -> list[list[object]]:
 
 def _write_parts(sheet: SheetWriter, problem: Problem, reasons: Reasons) -> None:
     criteria = problem.criteria
-    shares = [f"share of {name}" for name in criteria]
+    shared = [name for name in criteria if name in (*reasons.columns, *reasons.stacks)]
+    shares = [f"share of {name}" for name in shared]
     headers = ["dimension", "process", *_headings(problem, criteria), *shares]
     sheet.add_header(headers, ["", "", *(0 for _ in headers[2:])])
     stacks = problem.assembly.stack_criteria
@@ -128,7 +140,7 @@ def _write_parts(sheet: SheetWriter, problem: Problem, reasons: Reasons) -> None
         within = [name for name, stack in stacks.items() if part.dimension in stack.terms]
         amounts = {**dict.fromkeys(["tolerance", *within], part.tolerance), **part.values}
         fractions = {name: Share(share) for name, share in part.shares.items()}
-        cells = [each.get(name) for each in (amounts, fractions) for name in criteria]
+        cells = [*map(amounts.get, criteria), *map(fractions.get, shared)]
         sheet.add([part.dimension, part.process, *cells])
     sheet.add([None, "total", *reasons.totals.values(), *(None for _ in shares)], "total")
 
@@ -136,19 +148,33 @@ def _write_parts(sheet: SheetWriter, problem: Problem, reasons: Reasons) -> None
 def _write_inputs(sheet: SheetWriter, problem: Problem) -> None:
     """The processes as the solver saw them: routes summed, curves sampled, pairs merged."""
     assembly = problem.assembly
-    columns = [name for name in problem.criteria if name not in assembly.stack_criteria]
-    headers = ["dimension", "process", *_headings(problem, ["tolerance", *columns])]
-    headers += ["nominal", "offset", "distribution", "mean_shift", "machine"]
-    headers += [f"sensitivity in {stack.name}" for stack in assembly.stacks]
+    rows = [(dimension, each) for dimension in assembly.dimensions for each in dimension.processes]
+    columns: list[tuple[str, list[Any]]] = [
+        ("dimension", [dimension.name for dimension, _ in rows]),
+        ("process", [process.name for _, process in rows]),
+        (heading(problem, "tolerance"), [process.tolerance for _, process in rows]),
+    ]
+    for name in problem.criteria:
+        if name in rows[0][1].values:
+            columns.append((heading(problem, name), [process.values[name] for _, process in rows]))
+    if not isinstance(problem, RecordedProblem):
+        columns.append(("nominal", [dimension.nominal for dimension, _ in rows]))
+        for name in ("offset", "distribution", "mean_shift"):
+            columns.append((name, [getattr(process, name) for _, process in rows]))
+    columns.append(("machine", [", ".join(process.machines) or None for _, process in rows]))
+    for stack in assembly.stacks:
+        terms = [stack.terms.get(dimension.name) for dimension, _ in rows]
+        columns.append((f"sensitivity in {stack.name}", terms))
+    if any(dimension.quantity > 1 for dimension in assembly.dimensions):
+        columns.append(("quantity", [dimension.quantity for dimension, _ in rows]))
+    for name in ("cp", "sigma"):
+        if any(stated := [getattr(process, name) for _, process in rows]):
+            columns.append((name, stated))
+    headers, cells = zip(*columns, strict=True)
     texts = ("dimension", "process", "distribution", "machine")
     sheet.add_header(headers, ["" if each in texts else 0 for each in headers])
-    for dimension in assembly.dimensions:
-        for process in dimension.processes:
-            cells = [dimension.name, process.name, process.tolerance]
-            cells += [process.values[name] for name in columns]
-            cells += [dimension.nominal, process.offset, process.distribution, process.mean_shift]
-            cells += [", ".join(process.machines) or None]
-            sheet.add([*cells, *(stack.terms.get(dimension.name) for stack in assembly.stacks)])
+    for row in zip(*cells, strict=True):
+        sheet.add(row)
     sheet.finish(filtered=True)
 
 
@@ -182,8 +208,11 @@ def _write_run(sheet: SheetWriter, choice: Choice, written: int) -> None:
         [s.name, s.model, s.factor if s.model == "modified-rss" else None, s.lower, s.upper]
         for s in assembly.stacks
     ]
+    if isinstance(problem, RecordedProblem):
+        stacks = [[name, each.model, None, None, None] for name, each in problem.stacks.items()]
     sheet.add_table("Stacks", ["stack", "model", "factor", "lower", "upper"], stacks)
     paid = list(dict.fromkeys(name for setup in assembly.machines.values() for name in setup))
     setups = [[machine, *map(setup.get, paid)] for machine, setup in assembly.machines.items()]
-    sheet.add_table("Set-ups, paid once a batch", ["machine", *_headings(problem, paid)], setups)
+    headers = ["machine", *_headings(problem, paid)]
+    sheet.add_table("Set-ups, paid once a batch", headers, setups if paid else [])
     sheet.finish()

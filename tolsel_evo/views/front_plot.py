@@ -9,10 +9,11 @@ import numpy as np
 
 from tolsel_evo.choosing.front_words import amount, counted, heading, percent_up, standing
 from tolsel_evo.choosing.limit_cost import row_within
-from tolsel_evo.choosing.reasons import reasons_for
+from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import Choice, knee_row, shortlist_rows
 from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.figures import COLOURS, figure, save
 from tolsel_evo.views.terminal import plain
@@ -68,6 +69,11 @@ def _add_title(drawn: "Figure", result: Result) -> None:
 def _draw_parts(drawn: "Figure", choice: Choice) -> None:
     problem = choice.result.front.problem
     name, reasons = problem.objectives[0], reasons_for(choice.result.front, 0)
+    shared = [*reasons.columns, *reasons.stacks]
+    if name not in shared and (not shared or (name == "bottleneck" and reasons.breakdown.loads)):
+        _draw_whole(drawn, problem, reasons)
+        return
+    name = name if name in shared else shared[0]
     parts = [part for part in reasons.parts if name in part.shares]
     parts.sort(key=lambda part: -part.shares[name])
     labels = [f"{p.dimension}: {p.process}" if p.dimension else p.process for p in parts]
@@ -80,6 +86,19 @@ def _draw_parts(drawn: "Figure", choice: Choice) -> None:
     rest = f"; the largest {_MOST_BARS} of {len(parts):,}" if len(parts) > _MOST_BARS else ""
     total = amount(problem, name, reasons.totals[name])
     axes.set_xlabel(plain(f"share (%) of the {name}, {total}{rest}"))
+
+
+def _draw_whole(drawn: "Figure", problem: Problem, reasons: Reasons) -> None:
+    """For an objective that is no sum of parts: the machines' loads, or else its one total."""
+    name, loads = problem.objectives[0], reasons.breakdown.loads
+    bars = sorted(((each.time, machine) for machine, each in loads.items()), reverse=True)
+    widths, labels = zip(*bars[:_MOST_BARS] or [(reasons.totals[name], name)], strict=True)
+    axes = drawn.subplots()
+    axes.barh(range(len(labels)), widths, color=COLOURS[0], tick_label=list(map(plain, labels)))
+    axes.invert_yaxis()
+    axes.grid(visible=False, axis="y")
+    total = f"{name} {amount(problem, name, reasons.totals[name])}"
+    axes.set_xlabel(plain(f"load on each machine; {total}" if loads else total))
 
 
 def _draw_two(drawn: "Figure", choice: Choice) -> None:

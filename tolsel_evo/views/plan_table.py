@@ -1,5 +1,6 @@
 """One plan on the terminal, with its reasons."""
 
+from tolsel_evo.choosing.cost_tables import CostTable, cost_tables
 from tolsel_evo.choosing.front_words import aligned, amount, change_list, heading
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import Choice
@@ -18,6 +19,8 @@ def print_plan(choice: Choice) -> None:
     picked = f"Picked point {row + 1:,} of {len(front):,}, {choice.rule}"
     say(f"\n{picked if len(front) > 1 else 'The plan'}: {totals}")
     _print_parts(problem, reasons)
+    for table in cost_tables(problem, reasons.breakdown):
+        _print_costs(table)
     if reasons.slack:
         say()
         _print_slack(problem, reasons)
@@ -27,20 +30,32 @@ def print_plan(choice: Choice) -> None:
 
 
 def _print_parts(problem: Problem, reasons: Reasons) -> None:
-    parts, stacks = reasons.parts, problem.assembly.stack_criteria
+    parts, stacks = reasons.parts, reasons.stacks
     columns = [
         ["dimension", *(part.dimension or "" for part in parts), "total"],
         ["process", *(part.process for part in parts), ""],
     ]
     for name, total in reasons.totals.items():
         shares = [f"{part.shares[name]:.1%}" if name in part.shares else "" for part in parts]
-        if name == "tolerance" or name not in stacks:
+        if name in reasons.columns or (name == "tolerance" and name in stacks):
             amounts = [part.tolerance if name in stacks else part.values[name] for part in parts]
             columns.append([heading(problem, name), *aligned([*amounts, total])])
             columns.append(["share", *shares, ""])
-        else:
+        elif name in stacks:
             columns.append([f"share of {name}", *shares, ""])
     print_columns(columns, left=(0, 1))
+
+
+def _print_costs(table: CostTable) -> None:
+    columns, left = [], []
+    for at, (header, *cells) in enumerate(zip(table.headers, *table.rows, strict=True)):
+        if any(isinstance(cell, str) for cell in cells):
+            left.append(at)
+            columns.append([header, *(cell or "" for cell in cells)])
+        else:
+            columns.append([header, *aligned(cells)])
+    say(f"\n{table.title}:")
+    print_columns(columns, left)
 
 
 def _print_slack(problem: Problem, reasons: Reasons) -> None:

@@ -13,7 +13,7 @@ from tolsel_evo.views.explorer.payload import packed, payload
 
 PAGE_SUFFIXES = (".html", ".htm")
 
-Source = Result | SavedResult | str | Path
+Source = Result | str | Path
 
 # They share one scope, and the last one starts the page.
 _SCRIPTS = (
@@ -31,6 +31,7 @@ _SCRIPTS = (
     "space_plot",
     "table",
     "download",
+    "costs",
     "plan",
     "comparison",
     "drivers",
@@ -41,7 +42,25 @@ _SCRIPTS = (
 def explore(
     result: Source, path: str | Path, *, overlays: Mapping[str, Source] | None = None
 ) -> None:
-    """Write the page for a result or a saved result's path, with other fronts drawn over it."""
+    """Write a page for choosing a plan: one HTML file that needs no network.
+
+    Args:
+        result: From `solve` or `read_result`, or the path of a saved result.
+        path: The file to write, which ends in .html.
+        overlays: Other fronts to draw over it, by name. Each is given as `result` is.
+
+    Raises:
+        InputError: The path or a saved result is wrong, or an overlay lacks an objective.
+        InfeasibleError: The front is empty.
+
+    Examples:
+        >>> import tempfile
+        >>> import tolsel_evo as ts
+        >>> problem = ts.load("lee-b", model=1)
+        >>> others = {"slope 1": ts.solve(problem, "slope1")}
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     ts.explore(ts.solve(problem), f"{folder}/page.html", overlays=others)
+    """
     import jinja2
 
     check_output(Path(path), PAGE_SUFFIXES)
@@ -68,13 +87,11 @@ def explore(
 def _as_saved(source: Source) -> SavedResult:
     if isinstance(source, str | Path):
         return read_result(source)
-    if isinstance(source, Result):
-        return SavedResult.of(source)
-    if not isinstance(source, SavedResult):
+    if not isinstance(source, Result):
         raise InputError(
             f"explore takes a Result or a saved result's path, not a {type(source).__name__}"
         )
-    return source
+    return SavedResult.of(source)
 
 
 def _asset(name: str) -> str:

@@ -3,16 +3,19 @@
 import base64
 import gzip
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from tolsel_evo.choosing.breakdown import capacity_of, charges_of, has_loads
 from tolsel_evo.choosing.rules import extreme_rows, knee_row
 from tolsel_evo.choosing.thinning import spread_rows
 from tolsel_evo.model.assembly import USUAL_CRITERIA
 from tolsel_evo.model.errors import InputError, warn
 from tolsel_evo.model.numbers import Floats, Ints, rounded
-from tolsel_evo.problems.builtin import BUILTIN_NAMES, MODELS, builtin_limits
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.builtin import MODELS
 from tolsel_evo.results.reading import SavedResult
 
 MOST_POINTS = 50_000
@@ -23,14 +26,14 @@ _MOST_BYTES = 6_500_000
 
 
 def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str, Any]:
-    header, name = saved.header, _name(saved)
+    header, problem = saved.header, saved.front.problem
     width = 1 if max(map(len, saved.processes)) <= 2**8 else 4
     point_bytes = width * len(header.dimensions) + 8 * len(saved.totals) + 4
     rows = _thinned(saved, min(MOST_POINTS, max(_MOST_BYTES // point_bytes, 10)))
     if len(rows) < len(saved):
         warn(f"the page holds {len(rows):,} of the {len(saved):,} points, spread evenly")
     return {
-        "name": name,
+        "name": problem.name,
         "count": len(rows),
         "unthinned": len(saved),
         "objectives": header.objectives,
@@ -43,7 +46,7 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
         "totals": packed(np.array([t[rows] for t in saved.totals.values()], "<f8").tobytes()),
         "planBytes": width,
         "plans": packed(saved.plans[rows].T.astype(f"<u{width}").tobytes()),
-        "slices": _slices(header.objectives, name.partition(" (")[0]),
+        "slices": _slices(header.objectives, problem.assembly.published_limits),
         "overlays": [_overlay(label, each, saved) for label, each in overlays.items()],
     }
 
@@ -51,12 +54,6 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
 def packed(content: bytes) -> str:
     """Compressed, as text. The page's `unpack` undoes it."""
     return base64.b64encode(gzip.compress(content, compresslevel=6, mtime=0)).decode()
-
-
-def _name(saved: SavedResult) -> str:
-    if saved.header.problem:
-        return saved.header.problem.name
-    return saved.path.stem if saved.path else "front"
 
 
 def _thinned(saved: SavedResult, count: int) -> Ints:
@@ -78,6 +75,8 @@ def _problem(saved: SavedResult) -> dict[str, Any]:
         "units": [problem.units.get(name, "") for name in criteria],
         "limits": [problem.limits.get(name) for name in criteria],
         "stacks": [problem.stacks.get(name) for name in criteria],
+        "shared": [n in problem.stacks or n in problem.processes[0][0].values for n in criteria],
+        "shop": _shop(saved.front.problem),
         "batch": problem.batch,
         "setups": [
             {"machine": machine, "values": [setup.get(name, 0) for name in criteria]}
@@ -87,7 +86,9 @@ def _problem(saved: SavedResult) -> dict[str, Any]:
             [
                 {
                     "tolerance": process.tolerance,
-                    "terms": [process.terms.get(n) or (process.values[n], 0) for n in criteria],
+                    "terms": [
+                        process.terms.get(n) or (process.values.get(n, 0), 0) for n in criteria
+                    ],
                     "setups": [at for at, each in enumerate(machines) if each in process.machines],
                 }
                 for process in processes
@@ -97,17 +98,51 @@ def _problem(saved: SavedResult) -> dict[str, Any]:
     }
 
 
-def _slices(objectives: list[str], name: str) -> list[dict[str, Any]]:
+def _shop(problem: Problem) -> dict[str, Any]:
+    """The machines, and each process's charges and loads. A machine goes by its place, or -1."""
+    assembly, loaded = problem.assembly, has_loads(problem.assembly)
+    places = {machine: at for at, machine in enumerate(assembly.used_machines)}
+    costed = "cost" in assembly.processes[0].values
+    return {
+        "hasLoads": loaded,
+        "machines": [
+            {
+                "name": name,
+                "count": assembly.count_of(name),
+                "capacity": capacity_of(problem, name),
+                "setupCost": float(assembly.machines.get(name, {}).get("cost", 0) / assembly.batch),
+                "setupLoad": float(assembly.setup_load(name)),
+            }
+            for name in places
+        ],
+        "processes": [
+            [
+                {
+                    "charges": [
+                        [places.get(charge.machine, -1), *charge.amounts]
+                        for charge in (charges_of(dimension.name, process) if costed else ())
+                    ],
+                    "loads": [
+                        [places[name], float(time)] for name, time in process.loads().items()
+                    ],
+                }
+                for process in dimension.processes
+            ]
+            for dimension in assembly.dimensions
+        ],
+    }
+
+
+def _slices(objectives: list[str], limits: Mapping[str, Decimal]) -> list[dict[str, Any]]:
     """Models 1 and 2, each at the dissertation's limit if this is one of its problems."""
     if set(objectives) != set(USUAL_CRITERIA):
         return []
-    limits = builtin_limits(name) if name in BUILTIN_NAMES else {}
     return [
         {
             "name": f"Model {key}",
             "objectives": model.minimize,
             "limited": model.limited,
-            "limit": float(limits[model.limited]) if model.limited in limits else None,
+            "limit": float(limit) if (limit := limits.get(model.limited or "")) else None,
         }
         for key, model in MODELS.items()
         if key in ("1", "2")

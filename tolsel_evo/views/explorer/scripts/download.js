@@ -1,4 +1,4 @@
-// A plan as CSV, a row a dimension. Cells follow files/csv_text.py, and files/plans.py reads it.
+// A plan as CSV, a row a dimension. Cells follow files/csv_text.py, and results/plan_files.py reads it.
 
 const FORMULA = /^'*(?:[\t\r\n]|\s*[-=+@＝＋－＠])/;
 const NUMBER = /^[-+]?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?$/;
@@ -11,14 +11,14 @@ function csvCell(value) {
 }
 
 function planCsv(front, row) {
-  const shared = front.problem ? front.criteria : [];
+  const { shared } = front;
   const listed = shared.filter(hasAmounts);
   const headers = [...listed.map((c) => c.heading), ...shared.map((c) => `share of ${c.name}`)];
   const lines = partsOf(front, row).map(({ dimension, process, amounts, shares }) => [
     dimension,
     process,
     ...listed.map(({ at }) => amounts[at]),
-    ...shares.map((share) => share && Number(share.toFixed(6))),
+    ...shared.map(({ at }) => shares[at] && Number(shares[at].toFixed(6))),
   ]);
   return [["dimension", "process", ...headers], ...lines]
     .map((cells) => `${cells.map(csvCell).join(",")}\n`)

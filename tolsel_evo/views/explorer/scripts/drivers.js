@@ -37,7 +37,8 @@ function showDrivers(front, state) {
 }
 
 function driversTable(front, rows, counts) {
-  const spreads = (front.problem ? front.objectives : [])
+  const spreads = front.objectives
+    .filter((criterion) => criterion.shared)
     .map((criterion) => ({
       name: criterion.name,
       shares: spreadShares(front, rows, counts, criterion),
@@ -65,9 +66,10 @@ function driversTable(front, rows, counts) {
       spreads.map(({ shares }) => shares[d]),
     );
   });
+  const rest = lossParts(front, rows[0]).length ? "set-ups and quality loss" : "set-ups";
   const ofSetups = spreads.map(({ shares }) => 1 - sum(shares));
   if (ofSetups.some((share) => Math.abs(share) > 1e-6))
-    lines.push(line(el("em", {}, "set-ups"), null, ofSetups));
+    lines.push(line(el("em", {}, rest), null, ofSetups));
   const order = spreads.length
     ? "Each dimension's share of the spread in each objective over the plans in view, the largest first."
     : "The dimensions that change most often over the plans in view come first.";

@@ -30,11 +30,14 @@ async function readFront(data) {
       heading: unit ? `${name} (${unit})` : name,
       limit: problem?.limits[at] ?? null,
       stackModel: problem?.stacks[at] ?? null,
+      /** Whether it is a sum of parts. A user's function and the bottleneck are not. */
+      shared: problem?.shared[at] ?? false,
       format: columnFormat([low, high, ...sampled(values, 500)]),
     };
   });
   const named = (name) => criteria.find((each) => each.name === name);
   const objectives = data.objectives.map(named);
+  const isFurther = (c) => !USUAL.includes(c.name) && (c.stackModel || c.name.startsWith("load:"));
 
   return {
     ...data,
@@ -42,14 +45,17 @@ async function readFront(data) {
     criteria,
     named,
     objectives,
-    /** The criteria with a slider and a mark: all but the further stacks. */
-    leading: criteria.filter(
-      (c) => objectives.includes(c) || USUAL.includes(c.name) || !c.stackModel,
-    ),
+    /** The criteria with a mark: all but the further stacks and the single machines' loads. */
+    leading: criteria.filter((c) => objectives.includes(c) || !isFurther(c)),
+    shared: criteria.filter((c) => c.shared),
     numbers: new Uint32Array(await unpack(data.numbers)),
     dimensions: data.dimensions.map((name, at) => ({
       name,
-      processes: data.processes[at].map((name, p) => ({ name, ...problem?.processes[at][p] })),
+      processes: data.processes[at].map((name, p) => ({
+        name,
+        ...problem?.processes[at][p],
+        ...problem?.shop.processes[at][p],
+      })),
       chosen: column(plans, at),
     })),
   };

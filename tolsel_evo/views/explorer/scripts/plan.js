@@ -23,7 +23,10 @@ function showPlan(front, state) {
 
   let shown = null;
   const showParts = () => {
-    if (shown !== state.chosen) fill(byId("plan"), partsTable(front, (shown = state.chosen)));
+    if (shown === state.chosen) return;
+    shown = state.chosen;
+    fill(byId("plan"), partsTable(front, shown));
+    fill(byId("costs"), costTables(front, shown));
   };
   state.on(["chosen"], showParts);
   state.on(["limits"], front.dimensions.length > 50 ? settled(showParts, PAUSE) : showParts);
@@ -87,7 +90,7 @@ function neighbourButtons(front, state) {
 
 function partsTable(front, row) {
   const parts = partsOf(front, row);
-  const criteria = front.problem ? front.criteria : [];
+  const criteria = front.shared;
   const columns = criteria.map((criterion) => partCells(parts, criterion));
   const lines = parts.map(({ dimension, process }, at) =>
     el(

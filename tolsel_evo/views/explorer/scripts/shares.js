@@ -15,7 +15,7 @@ function partsOf(front, row) {
   }));
   if (!front.problem) return parts;
 
-  for (const { at, name, values, stackModel } of front.criteria) {
+  for (const { at, name, values, stackModel } of front.shared) {
     const root = Math.sqrt(sum(chosen.map((process) => process.terms[at][1]))) || 1;
     const sizes = chosen.map(({ terms }) => terms[at][0] + terms[at][1] / root);
     const total = stackModel ? sum(sizes) : values[row];
@@ -25,7 +25,7 @@ function partsOf(front, row) {
       parts[d].shares[at] = total ? sizes[d] / total : 0;
     });
   }
-  return [...parts, ...setupParts(front, row, chosen)];
+  return [...parts, ...setupParts(front, row, chosen), ...lossParts(front, row)];
 }
 
 function setupParts(front, row, chosen) {
@@ -33,14 +33,24 @@ function setupParts(front, row, chosen) {
   return front.problem.setups
     .filter((setup, at) => used.has(at) && setup.values.some(Boolean))
     .map(({ machine, values }) => {
-      const amounts = front.criteria.map((c) =>
-        c.stackModel ? null : values[c.at] / front.problem.batch,
-      );
-      const shares = front.criteria.map((c) =>
-        c.stackModel ? null : c.values[row] && amounts[c.at] / c.values[row],
-      );
-      return { dimension: null, process: `set-up of ${machine}`, amounts, shares };
+      const amountOf = (criterion) => values[criterion.at] / front.problem.batch;
+      return extraPart(front, row, `set-up of ${machine}`, amountOf);
     });
+}
+
+function lossParts(front, row) {
+  const loss = sum(chargesOf(front, row).map(({ amounts }) => amounts[LOSS]));
+  const amountOf = ({ name }) => (name === "cost" ? loss : 0);
+  return loss ? [extraPart(front, row, "quality loss", amountOf)] : [];
+}
+
+/** A part that belongs to no dimension, and so to no stack. */
+function extraPart(front, row, process, amountOf) {
+  const amounts = front.criteria.map((c) => (c.stackModel ? null : amountOf(c)));
+  const shares = front.criteria.map((c) =>
+    c.stackModel ? null : c.values[row] && amounts[c.at] / c.values[row],
+  );
+  return { dimension: null, process, amounts, shares };
 }
 
 /** How often each process of a dimension is used in `rows`. */
@@ -52,7 +62,8 @@ function useCounts({ processes, chosen }, rows) {
 
 /**
  * Each dimension's share of the variance of a criterion over `rows`: the covariance of its part
- * with the total. The shares of a stack add to 1; what those of a column lack is due to set-ups.
+ * with the total. The shares of a stack add to 1; what those of a column lack is due to set-ups
+ * and the quality loss.
  */
 function spreadShares(front, rows, counts, { at, values, stackModel }) {
   const [low, high] = extent(values, rows);
