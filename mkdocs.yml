@@ -28,6 +28,7 @@ nav:
       - exact.md
 
       - metaheuristics.md
+      - baselines.md
   - Results:
       - dissertation.md
       - studies.md

@@ -19,8 +19,8 @@ from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.registry import SOLVERS, make_solver, solver_class
 from tolsel_evo.solvers.run import Interrupted, solve
 
-STOCHASTIC = ["nsga2", "nsga2-stock", "annealing", "random"]
-HEURISTIC = [*STOCHASTIC, "slope1", "slope2", "slope3", "univariate"]
+STOCHASTIC = ["nsga2", "nsga2-stock", "annealing", "annealing-stock", "local-search", "random"]
+HEURISTIC = [*STOCHASTIC, "weighted-sum", "slope1", "slope2", "slope3", "univariate"]
 
 
 def suited(name, problem):
@@ -80,7 +80,7 @@ def test_forty_identical_dimensions(name):
     result = run(name, problem, evaluations=3000 if name in ("nsga2", "annealing") else 100)
     assert_sound(problem, result)
     whole = [(200 - 2 * loose, 40 + loose) for loose in range(30, -1, -1)]
-    if name in ("random", "nsga2-stock"):
+    if name in ("random", "nsga2-stock", "annealing-stock", "local-search", "weighted-sum"):
         assert set() < set(points_of(result)) <= set(whole)
     else:
         assert points_of(result) == ([(140,)] if name == "univariate" else whole)

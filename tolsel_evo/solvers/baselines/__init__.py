@@ -1,0 +1,1 @@
+"""Textbook methods that a comparison is expected to include."""

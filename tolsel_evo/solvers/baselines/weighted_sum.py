@@ -1,0 +1,66 @@
+"""The weighted-sum method: one single-objective solve for each of many weights."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.result import Result
+from tolsel_evo.solvers.base import Solver
+from tolsel_evo.solvers.baselines.descent import descend, greedy_plan, keep_if_feasible
+from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
+from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.neighbours import Neighbours, Scored
+from tolsel_evo.solvers.options import option
+
+_DEFAULT_WEIGHTS = 100
+
+
+class WeightedSum(Solver):
+    """The best plan for each of many weighted sums of the objectives. A baseline.
+
+    Where every criterion is linear, HiGHS finds each plan. Otherwise a greedy repair and descent
+    does, and it may not be the best. No weighted sum reaches a point in a dent of the front.
+    """
+
+    stochastic = False
+
+    @dataclass(frozen=True)
+    class Options:
+        weights: int | None = option(
+            None, "the most weights; by default 100, or all that the seconds allow", least=1
+        )
+
+    def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
+        with budget.paused():
+            from tolsel_evo.solvers.baselines.weighted_program import WeightedProgram
+            from tolsel_evo.solvers.baselines.weights import dichotomic_weights
+
+        neighbours, scorer = Neighbours(budget), problem.scorer
+        separable = all(each.additive for each in scorer.criteria[: scorer.objectives])
+        linear, program = not nonlinear_criteria(problem), cache(lambda: WeightedProgram(budget))
+
+        def minimised(weights: Floats) -> list[Scored]:
+            greedy = greedy_plan(neighbours, weights)
+            if separable and (greedy.keys <= scorer.bounds).all():
+                return [greedy]  # the best of each dimension is then the best of all
+            archive = budget.archive.members()
+            sums = scorer.scaled(archive.keys)[:, : scorer.objectives] @ weights
+            best = archive.plans[np.argsort(sums, kind="stable")[:1]].astype(np.int64)
+            if linear:
+                plan = program().minimise(weights, *best)
+                return [] if plan is None else [neighbours.score(plan)]
+            starts = [greedy, *map(neighbours.score, best)]
+            return [descend(neighbours, start, weights) for start in starts]
+
+        most = self.options.weights or (math.inf if budget.seconds else _DEFAULT_WEIGHTS)
+        for done, weights in enumerate(dichotomic_weights(budget)):
+            if done >= most or not budget.left:
+                return budget.result(truncated=True)
+            for reached in minimised(weights):
+                keep_if_feasible(neighbours, reached)
+            budget.progress(max(budget.share_spent, (done + 1) / most))
+        return budget.result(truncated=not budget.left)
