@@ -1,0 +1,1 @@
+"""Formula stacks: assembly functions that are no straight chain of dimensions."""
