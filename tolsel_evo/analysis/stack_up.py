@@ -11,8 +11,8 @@ import numpy as np
 
 from tolsel_evo.analysis.named_plans import PlanNames, cut_to_plan, score_alone, some_of
 from tolsel_evo.analysis.shares import stack_shares
-from tolsel_evo.analysis.yields import is_normal, outside, simulated_deviations
 from tolsel_evo.model.assembly import Assembly, Process
+from tolsel_evo.model.convolution import is_normal, outside, simulated_deviations
 from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InputError, TooLargeError, warn

@@ -11,7 +11,7 @@ from typing import Any
 
 from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.distributions import DISTRIBUTIONS, Scatter
-from tolsel_evo.model.errors import InputError, unknown
+from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.model.fields import set_decimals, set_tuple
 from tolsel_evo.model.numbers import unrounded
 from tolsel_evo.model.operations import COSTED, Operation, as_decimal, total_of
@@ -183,6 +183,12 @@ class Dimension:
         """The nominal size of all its parts together; 0 if it has no nominal."""
         return (self.nominal or _ZERO) * self.quantity
 
+    @property
+    def middle(self) -> Decimal:
+        """The middle of its band; where its processes differ in that, midway between theirs."""
+        offsets = [each.offset for each in self.processes]
+        return self.size + self.quantity * (min(offsets) + max(offsets)) / 2
+
     def spread(self, process: Process) -> Spread:
         """What all its parts add to a stack, at a sensitivity of 1, when made by this process."""
         return process.spread(self.name).repeated(self.quantity)
@@ -222,6 +228,7 @@ class Assembly:
         names = dict.fromkeys(dimension.name for dimension in self.dimensions)
         _check_distinct("dimension", (dimension.name for dimension in self.dimensions))
         _check_distinct("stack", (stack.name for stack in self.stacks))
+        object.__setattr__(self, "stacks", tuple(map(self._with_terms, self.stacks)))
         for stack in self.stacks:
             for term in stack.terms:
                 if term not in names:
@@ -233,6 +240,16 @@ class Assembly:
             if not isinstance(count, Integral) or count < 1:
                 cure = "enter a whole number of 1 or more"
                 raise InputError(f"count is {count}", cure, place=f'machine "{machine}"')
+
+    def _with_terms(self, stack: Stack) -> Stack:
+        """A formula stack with its sensitivities at the middle sizes."""
+        if stack.formula is None:
+            return stack
+        from tolsel_evo.model.formulas.formula import formula_of
+
+        middles = {each.name: each.middle for each in self.dimensions}
+        with located(f'stack "{stack.name}"'):
+            return replace(stack, terms=formula_of(stack.formula, tuple(middles)).terms(middles))
 
     @property
     def processes(self) -> list[Process]:
@@ -265,7 +282,10 @@ class Assembly:
         return {stack.name if at else "tolerance": stack for at, stack in enumerate(self.stacks)}
 
     def unit_of(self, criterion: str) -> str:
-        """Every stack is in the unit of the tolerances."""
+        """A stack is in the unit of the tolerances, unless its formula gives an angle or such."""
+        stack = self.stack_criteria.get(criterion)
+        if stack and stack.function and not stack.function.is_length:
+            return ""
         return self.units.get("tolerance" if criterion in self.stack_criteria else criterion, "")
 
     def with_unit(self, criterion: str, number: str) -> str:

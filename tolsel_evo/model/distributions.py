@@ -71,6 +71,12 @@ class Scatter:
         shares = (generator_for(self.dimension).permutation(count) + 0.5) / count
         return DISTRIBUTIONS[self.distribution].quantile(shares)
 
+    def by_bin(self) -> tuple[Floats, Floats]:
+        from tolsel_evo.model.cumulative import cumulative
+
+        sizes, below = cumulative(self.distribution)
+        return sizes, below[None]
+
     def repeated(self, count: int) -> list[tuple[Decimal, Source]]:
         if self.distribution == "normal":
             return [(Decimal(count).sqrt(), self)]

@@ -13,6 +13,9 @@ class Source(Hashable, Protocol):
 
     def draw(self, count: int) -> Floats: ...
 
+    def by_bin(self) -> tuple[Floats, Floats]:
+        """Sizes, (sizes,), and the share of each bin's parts that is below them, (bins, sizes)."""
+
     def repeated(self, count: int) -> list[tuple[Decimal, "Source"]]:
         """Factors and sources whose sum is that of `count` independent copies of this one."""
 

@@ -5,38 +5,62 @@ is a statistic of simulated assemblies. A new model is one entry in `STACK_MODEL
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.fields import set_decimals
-from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.numbers import Floats, to_decimal
 from tolsel_evo.model.spread import Spread
+
+if TYPE_CHECKING:
+    from tolsel_evo.model.formulas.formula import Formula
 
 
 @dataclass(frozen=True)
 class Stack:
-    """A chain of dimensions. `terms` gives each one's signed sensitivity.
+    """A tolerance stack-up: a chain of dimensions, or a formula of them (an assembly function).
 
-    `factor` is the C of `modified-rss`. `lower` and `upper` are specification limits on the
-    stack's size, for yield; the limit on its ± tolerance belongs to the problem.
+    Args:
+        name: What results and limits call it.
+        terms: Each dimension's signed sensitivity. With a `formula`, the assembly works them out.
+        model: The stack model that gives its ± tolerance. A limit on that belongs to the problem.
+        factor: The C of `modified-rss`.
+        lower, upper: Specification limits on its size. An assembly outside them is a reject.
+        formula: Its size in terms of the dimensions, such as `"hypot(x, y)"`.
+        loss: The money lost by an assembly at a specification limit. It grows with the square of
+            the distance from `target`, and its mean is added to the cost.
+        target: The size at which nothing is lost. By default, midway between the limits.
+
+    Raises:
+        InputError: The model is unknown, or the numbers contradict each other.
+
+    Examples:
+        >>> Stack("position", formula="2 * hypot(x, y)", upper=0.2).specified
+        True
     """
 
     name: str
-    terms: Mapping[str, Decimal]
+    terms: Mapping[str, Decimal] = field(default_factory=dict)
     model: str = "worst-case"
     factor: Decimal = Decimal("1.5")
     lower: Decimal | None = None
     upper: Decimal | None = None
+    formula: str | None = None
+    loss: Decimal | None = None
+    target: Decimal | None = None
 
     def __post_init__(self) -> None:
         place = f'stack "{self.name}"'
-        set_decimals(self, place, "terms", "factor", "lower", "upper")
+        set_decimals(self, place, "terms", "factor", "lower", "upper", "loss", "target")
         if self.model not in STACK_MODELS:
             raise unknown("stack model", self.model, STACK_MODELS, place)
-        if not self.terms:
+        if not isinstance(self.formula, str | None):
+            raise InputError(f"formula is {self.formula!r}", "pass it as text", place=place)
+        if not self.terms and self.formula is None:
             raise InputError(f"{place} has no terms", "name at least one dimension")
         if self.factor <= 0:
             raise InputError(f"factor is {self.factor}", "enter a number above 0", place=place)
@@ -46,6 +70,41 @@ class Stack:
                 "lower must be less",
                 place=place,
             )
+        if self.loss is not None and self.loss < 0:
+            raise InputError(f"loss is {self.loss}", "enter 0 or more", place=place)
+        if self.loss and not self.loss_scale[1]:
+            cure = "give it a lower and an upper, or one of them and a different target"
+            raise InputError("loss needs the size at which it is lost", cure, place=place)
+
+    @property
+    def loss_scale(self) -> tuple[Decimal, Decimal]:
+        """The target, and the distance from it at which an assembly loses `loss`."""
+        if self.lower is not None and self.upper is not None:
+            middle = (self.lower + self.upper) / 2
+            return middle if self.target is None else self.target, self.upper - middle
+        limit = self.upper if self.lower is None else self.lower
+        if limit is None or self.target is None:
+            return Decimal(0), Decimal(0)
+        return self.target, abs(limit - self.target)
+
+    @property
+    def function(self) -> "Formula | None":
+        """The parsed formula, if it has one and is part of an assembly."""
+        if self.formula is None:
+            return None
+        from tolsel_evo.model.formulas.formula import formula_of
+
+        return formula_of(self.formula, tuple(self.terms))
+
+    @property
+    def curved(self) -> bool:
+        """Whether its size is anything other than a constant plus its terms."""
+        return self.function is not None and not self.function.linear
+
+    @property
+    def constant(self) -> Decimal:
+        """What a straight chain adds to the sum of its terms."""
+        return to_decimal(self.function.constants[0]) if self.function else Decimal(0)
 
     @property
     def specified(self) -> bool:

@@ -74,7 +74,9 @@ def _greatest(function: AssemblyFunction, middles: Floats, widths: Floats) -> Fl
     return best
 
 
-def _bounds(function: AssemblyFunction, middles: Floats, widths: Floats) -> tuple[Interval, Interval]:
+def _bounds(
+    function: AssemblyFunction, middles: Floats, widths: Floats
+) -> tuple[Interval, Interval]:
     """Bounds on the value, (boxes,), and on its derivative by each size, (boxes, names)."""
     value, by_form = function.with_gradient(function.boxes(middles, widths))
     ends = [Interval.of(each) for each in by_form]

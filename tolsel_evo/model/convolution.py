@@ -1,4 +1,4 @@
-"""The share of assemblies outside their specification limits, for any distributions.
+"""The distribution of a sum of parts, and its share outside some limits.
 
 A normal stack has a closed form. Any other is convolved on a fine grid, which resolves tails that
 a simulation would need billions of assemblies to see.
@@ -34,7 +34,7 @@ def outside(spreads: Sequence[Spread], lower: float, upper: float) -> tuple[floa
         return float(lower > 0), float(upper < 0)
     if is_normal(spreads):
         return math.erfc(-lower / sigma / 2**0.5) / 2, math.erfc(upper / sigma / 2**0.5) / 2
-    edges, shares = _convolved([each for each in spreads if each.three_sigma_squared], sigma)
+    edges, shares = convolved([each for each in spreads if each.three_sigma_squared], sigma)
     below = np.interp(lower, edges, np.r_[0, shares.cumsum()])
     above = np.interp(upper, edges, np.r_[shares[::-1].cumsum()[::-1], 0])
     # The grid blurs the hard ends of a uniform or truncated process, which no part passes.
@@ -54,7 +54,7 @@ def simulated_deviations(spreads: Sequence[Spread], count: int) -> Floats:
     return deviations
 
 
-def _convolved(spreads: Sequence[Spread], sigma: float) -> tuple[Floats, Floats]:
+def convolved(spreads: Sequence[Spread], sigma: float) -> tuple[Floats, Floats]:
     """The edges of cells about the mean, and the share of the assemblies in each cell."""
     from tolsel_evo.model.cumulative import REACH
 
@@ -74,21 +74,10 @@ def _convolved(spreads: Sequence[Spread], sigma: float) -> tuple[Floats, Floats]
 
 def _spectra(factor: float, source: Source, edges: Floats) -> Floats:
     """(bins, frequencies)."""
-    sizes, below = _by_bin(source)
+    sizes, below = source.by_bin()
     shares = np.abs(np.diff([np.interp(edges / factor, sizes, each) for each in below]))
     return np.fft.rfft(np.fft.ifftshift(shares, axes=1))  # type: ignore[return-value]
 
 
 def _ends(factor: Decimal, source: Source) -> list[float]:
-    return sorted((float(factor) * _by_bin(source)[0][[0, -1]]).tolist())
-
-
-def _by_bin(source: Source) -> tuple[Floats, Floats]:
-    from tolsel_evo.model.cumulative import cumulative
-    from tolsel_evo.selective.sorting import SortedScatter
-
-    if isinstance(source, SortedScatter):
-        return source.by_bin()
-    assert isinstance(source, Scatter)
-    sizes, below = cumulative(source.distribution)
-    return sizes, below[None]
+    return sorted((float(factor) * source.by_bin()[0][[0, -1]]).tolist())

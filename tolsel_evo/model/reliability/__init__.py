@@ -1,0 +1,1 @@
+"""The probability that an assembly fails its stacks, down to a few parts in a billion."""
