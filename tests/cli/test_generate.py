@@ -6,8 +6,8 @@ from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.run import solve
 
 
-@pytest.mark.parametrize("family", ["additive", "coupled", "plant"])
-@pytest.mark.parametrize("dimensions", [1, 6])
+@pytest.mark.parametrize("family", ["additive", "coupled", "plant", "mechanism"])
+@pytest.mark.parametrize("dimensions", [1, 4])
 def test_the_files_hold_the_same_problem(tolsel, tmp_path, family, dimensions):
     path = tmp_path / "made.toml"
     flags = "--dimensions", dimensions, "--family", family, "--seed", 4, "--out", path

@@ -239,7 +239,7 @@ def test_a_limit_that_fixed_parts_use_up_leaves_room_only_for_a_curve_that_reach
 
 def test_a_method_that_cannot_take_a_problem_names_one_that_can():
     assembly, limits = drawn(0, coupled=True)
-    with pytest.raises(InputError, match="2 stacks are limited; use --method nonlinear"):
+    with pytest.raises(InputError, match='2 stacks are limited; use method="nonlinear"'):
         allocate_assembly(assembly, limits, "lagrange")
     with pytest.raises(InputError, match="can't keep the limit on time"):
         allocate_assembly(assembly, limits, "proportional")

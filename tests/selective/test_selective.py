@@ -194,5 +194,5 @@ def test_a_missing_batch_is_said_and_too_many_choices_are_refused():
     with pytest.warns(TolselWarning, match="has no batch"):
         list_processes(paired(point(1), point(1), (2,), batch=None))
     curve = curved("reciprocal", 1, 2, a=1)
-    with pytest.raises(TooLargeError, match="fewer --steps"):
+    with pytest.raises(TooLargeError, match="fewer bin counts"):
         list_processes(paired(curve, curve, (2,)), 300)

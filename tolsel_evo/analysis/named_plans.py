@@ -13,6 +13,7 @@ from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.numbers import Ints, rounded, show, to_decimal
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.curve_sampling import at_tolerance, place_of
 from tolsel_evo.problems.listing import list_pairs
 
@@ -95,8 +96,8 @@ def cut_to_plan(assembly: Assembly, plan: PlanNames | None) -> Assembly:
         example = f"{blank[0]}={dimensions[blank[0]].processes[0].name}"
         raise InputError(
             f"the plan needs a process for {some_of(blank)}",
-            f'give --plan a name for each dimension in order, items such as "{example}", or a '
-            "file that solve wrote",
+            f"give {setting('plan')} a name for each dimension in order, or name each by its "
+            f'dimension, as in "{example}"',
         )
     chosen = [_process(d, named.get(name, d.processes[0].name)) for name, d in dimensions.items()]
     return list_pairs(dataclasses.replace(cut_down(assembly, chosen), pairs=tuple(pairs)))

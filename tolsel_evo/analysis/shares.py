@@ -14,10 +14,22 @@ def stack_shares(assembly: Assembly, stack: Stack, plan: Iterable[int]) -> Float
     """(dimensions,): each one's share under the stack's model. plan: process numbers.
 
     A sum is shared by its terms and a root by its squares; a simulated stack is shared by
-    variance. The shares add to 1, or are all 0 where the stack has no spread.
+    variance. The shares add to 1, or are all 0 where the stack has no spread. A formula whose
+    sensitivities mislead is shared by the variance that each dimension has a part in.
     """
+    plan, sensitivities = list(plan), stack.terms
+    if stack.function and stack.curved:
+        from tolsel_evo.model.formulas.linearity import Linearity
+
+        if (linearity := Linearity(assembly, stack, np.array(plan, dtype=np.int64))).misleads:
+            effects = np.zeros(len(plan))
+            effects[linearity.columns] = linearity.total_effects()
+            return effects / (effects.sum() or 1.0)
+        chosen = zip(assembly.dimensions, plan, strict=True)
+        middles = {d.name: d.size + d.quantity * d.processes[at].offset for d, at in chosen}
+        sensitivities = stack.function.terms(middles)
     spreads = [
-        dimension.spread(dimension.processes[number]).scaled(stack.terms[dimension.name])
+        dimension.spread(dimension.processes[number]).scaled(sensitivities[dimension.name])
         if dimension.name in stack.terms
         else NO_SPREAD
         for dimension, number in zip(assembly.dimensions, plan, strict=True)

@@ -2,14 +2,15 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tolsel_evo.analysis.named_plans import PlanNames, cut_to_plan, score_alone, some_of
+from tolsel_evo.analysis.losses import quality_loss
+from tolsel_evo.analysis.named_plans import PlanNames, cut_to_plan, score_alone
 from tolsel_evo.analysis.shares import stack_shares
 from tolsel_evo.model.assembly import Assembly, Process
 from tolsel_evo.model.convolution import is_normal, outside, simulated_deviations
@@ -18,26 +19,33 @@ from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InputError, TooLargeError, warn
 from tolsel_evo.model.numbers import Floats, show, to_decimal
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.model.settings import setting
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import STACK_MODELS, Stack
+from tolsel_evo.problems.stack_notes import tell_missing_nominals
 
 if TYPE_CHECKING:
+    from tolsel_evo.analysis.formula_stacks import CurvedStack
     from tolsel_evo.selective.report import PairAnalysis
 
 
 @dataclass(frozen=True)
 class Conformance:
-    """A stack against its specification limits. `cpk` is None where the stack has no spread."""
+    """A stack against its specification limits. `cpk` is None where the stack has no spread.
+
+    `ppm_undefined` are the assemblies, beyond the others, for which its formula has no value.
+    """
 
     lower: float | None
     upper: float | None
     ppm_below: float
     ppm_above: float
     cpk: float | None
+    ppm_undefined: float = 0.0
 
     @property
     def ppm(self) -> float:
-        return self.ppm_below + self.ppm_above
+        return self.ppm_below + self.ppm_above + self.ppm_undefined
 
     @property
     def yield_(self) -> float:
@@ -47,10 +55,16 @@ class Conformance:
 
 @dataclass(frozen=True)
 class StackAnalysis:
-    """`middle` is that of the worst-case band, and `mean` differs from it for skewed processes.
+    """One stack under one plan.
 
-    `tolerance` is the ± half-width by each model. `shares` and `variance_shares` are by dimension,
-    the first under the stack's own `model`.
+    Attributes:
+        middle: Its size with every part in the middle of its band.
+        mean: This differs from `middle` for skewed processes and curved formulas.
+        tolerance: The ± half-width by each stack model.
+        shares: Each dimension's share of the tolerance, under the stack's own `model`.
+        variance_shares: Each dimension's share of the variance.
+        range: The least and greatest size within the tolerances, if they are bounded.
+        loss: The expected quality loss of an assembly, if the stack has a `loss`.
     """
 
     name: str
@@ -66,21 +80,44 @@ class StackAnalysis:
     variance_shares: Mapping[str, float]
     conformance: Conformance | None
     spreads: tuple[Spread, ...] = field(repr=False)
+    range: tuple[float, float] | None = None
+    formula: str | None = None
+    loss: float | None = None
+    curved: "CurvedStack | None" = field(default=None, repr=False, compare=False)
+
+    @property
+    def sensitivities(self) -> dict[str, float] | None:
+        """By dimension, at the middle sizes; None where the formula has a kink or is flat."""
+        if self.curved and not self.curved.has_sensitivities:
+            return None
+        return {name: float(each) for name, each in self.terms.items()}
 
     def centre(self, model: str) -> float:
         """The size that a model's ± tolerance is about."""
-        if model == "monte-carlo" and self.mean != self.middle:
+        if self.curved and self.range and model == "worst-case":
+            return sum(self.range) / 2
+        if model == "monte-carlo" and (self.curved or self.mean != self.middle):
             return float(np.quantile(self.simulate(), [0.00135, 0.99865]).mean())
-        return self.mean if model in ("moment", "hybrid") else self.middle
+        about_mean = model in ("moment", "hybrid") or self.sensitivities is None
+        return self.mean if about_mean else self.middle
 
     def simulate(self, count: int = 50_000) -> Floats:
         """(count,): the sizes of simulated assemblies."""
+        if self.curved:
+            return self.curved.simulate(count)
         return self.middle + simulated_deviations(self.spreads, count)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`assembly` is cut down to the plan. `within` says whether it meets each limit."""
+    """One plan's stack-ups.
+
+    Attributes:
+        assembly: The assembly, cut down to the plan.
+        totals: Every criterion.
+        within: Whether the plan meets each of `limits`.
+        rejects: The ppm of assemblies outside the limits of any stack; None if no stack has any.
+    """
 
     assembly: Assembly = field(repr=False)
     totals: Mapping[str, float]
@@ -88,6 +125,7 @@ class Analysis:
     within: Mapping[str, bool]
     stacks: tuple[StackAnalysis, ...]
     pairs: tuple["PairAnalysis", ...]
+    rejects: float | None = None
 
     @property
     def plan(self) -> dict[str, Process]:
@@ -105,9 +143,10 @@ def analyze_assembly(
     if not assembly.stacks:
         raise InputError(
             f"{assembly.name} has no tolerances to stack up",
-            'add a tolerance column, or point to it with --column tolerance="its header"',
+            "add a tolerance column, or point to it with "
+            + setting("columns", {"tolerance": "its header"}),
         )
-    _tell_missing_nominals(assembly)
+    tell_missing_nominals(assembly, assembly.stacks)
     given = {"lower": lower, "upper": upper}
     sides = {side: to_decimal(value, side) for side, value in given.items() if value is not None}
     stacks = dataclasses.replace(assembly.stacks[0], **sides), *assembly.stacks[1:]  # type: ignore[arg-type]
@@ -122,31 +161,44 @@ def analyze_assembly(
         name: score_alone(problem.criterion(name), problem.limits.get(name), rows)
         for name in problem.criteria
     }
+    totals = {name: total for name, (total, _) in scores.items()}
+    found = tuple(_analyze_stack(chosen, s, totals[n]) for n, s in chosen.stack_criteria.items())
     return Analysis(
         chosen,
-        {name: total for name, (total, _) in scores.items()},
+        totals,
         dict(problem.limits),
         {name: scores[name][1] for name in problem.limits},
-        tuple(
-            _analyze_stack(chosen, stack, scores[name][0])
-            for name, stack in chosen.stack_criteria.items()
-        ),
+        found,
         _analyze_pairs(chosen),
+        _rejects(problem, chosen, totals, found),
     )
 
 
 def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
-    spreads = chosen.spreads(stack)
-    nominal = sum(d.size * stack.terms.get(d.name, Decimal(0)) for d in chosen.dimensions)
-    middle = nominal + sum((spread.offset for spread in spreads), Decimal(0))
-    mean = middle + sum(spread.bias for spread in spreads)
-    sigma = math.sqrt(sum(spread.three_sigma_squared for spread in spreads)) / 3
+    spreads, plan = chosen.spreads(stack), [0] * len(chosen.dimensions)
+    tolerance = {m: own if m == stack.model else _tolerance(chosen, stack, m) for m in STACK_MODELS}
+    curved = None
+    if stack.curved:
+        from tolsel_evo.analysis.formula_stacks import CurvedStack
+
+        curved = CurvedStack(chosen, stack)
+        nominal, middle, mean = map(to_decimal, (curved.nominal, curved.middle, curved.mean))
+        sigma, ends = curved.sigma, curved.ends()
+    else:
+        sizes = (each.size * stack.terms.get(each.name, 0) for each in chosen.dimensions)
+        nominal = sum(sizes, stack.constant)
+        middle = nominal + sum(spread.offset for spread in spreads)
+        mean = middle + sum(spread.bias for spread in spreads)
+        sigma = math.sqrt(sum(spread.three_sigma_squared for spread in spreads)) / 3
+        width = sum(spread.width for spread in spreads)
+        ends = float(middle - width), float(middle + width)
 
     def shares(model: str) -> dict[str, float]:
-        found = stack_shares(chosen, dataclasses.replace(stack, model=model), [0] * len(spreads))
+        found = stack_shares(chosen, dataclasses.replace(stack, model=model), plan)
         named = zip(chosen.dimensions, np.round(found, 12).tolist(), strict=True)
         return {each.name: share for each, share in named if each.name in stack.terms}
 
+    loss = quality_loss(dataclasses.replace(chosen, stacks=(stack,)), plan) if stack.loss else {}
     return StackAnalysis(
         stack.name,
         stack.model,
@@ -155,28 +207,37 @@ def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
         float(middle),
         float(mean),
         float(to_decimal(sigma)),
-        is_normal(spreads),
-        {m: own if m == stack.model else _tolerance(chosen, stack, m) for m in STACK_MODELS},
+        is_normal(spreads) and not curved,
+        tolerance,
         shares(stack.model),
         shares("moment"),
-        _conformance(stack, spreads, middle, mean, sigma),
+        _conformance(stack, spreads, (middle, mean, sigma), curved),
         tuple(spreads),
+        ends,
+        stack.formula,
+        float(to_decimal(loss[stack.name].total)) if loss else None,
+        curved,
     )
 
 
 def _tolerance(chosen: Assembly, stack: Stack, model: str) -> float | None:
     try:
         return score_alone(stack_criterion(chosen, dataclasses.replace(stack, model=model)))[0]
-    except TooLargeError as error:
+    except (TooLargeError, InputError) as error:
         warn(f"{model} is left out: {error}")
         return None
 
 
 def _conformance(
-    stack: Stack, spreads: list[Spread], middle: Decimal, mean: Decimal, sigma: float
+    stack: Stack,
+    spreads: list[Spread],
+    size: tuple[Decimal, Decimal, float],
+    curved: "CurvedStack | None",
 ) -> Conformance | None:
+    """size: the stack's middle, mean and standard deviation."""
     if not stack.specified:
         return None
+    middle, mean, sigma = size
     lower = Decimal("-Infinity") if stack.lower is None else stack.lower
     upper = Decimal("Infinity") if stack.upper is None else stack.upper
     if any(spread.shift and not spread.bias for spread in spreads):
@@ -186,15 +247,31 @@ def _conformance(
             f'the mean of stack "{stack.name}", {show(mean)}, is outside its lower and upper '
             "limits; check that the nominals and directions were read"
         )
-    below, above = outside(spreads, float(lower - middle), float(upper - middle))
+    limits = float(lower - middle), float(upper - middle)
+    shares = curved.outside() if curved else (*outside(spreads, *limits), 0.0)
+    below, above, undefined = (float(f"{each * 1e6:.{7 if curved else 9}g}") for each in shares)
     cpk = float(min(mean - lower, upper - mean)) / (3 * sigma) if sigma else None
     return Conformance(
         None if stack.lower is None else float(lower),
         None if stack.upper is None else float(upper),
-        float(f"{below * 1e6:.9g}"),
-        float(f"{above * 1e6:.9g}"),
+        below,
+        above,
         None if cpk is None else float(to_decimal(cpk)),
+        undefined,
     )
+
+
+def _rejects(
+    problem: Problem, chosen: Assembly, totals: Mapping[str, float], stacks: Sequence[StackAnalysis]
+) -> float | None:
+    found = [each.conformance for each in stacks if each.conformance]
+    if "rejects" in totals and problem.criterion("rejects").log_scale:
+        return totals["rejects"]
+    if len(found) < 2:
+        return float(to_decimal(min(found[0].ppm, 1e6))) if found else None
+    from tolsel_evo.model.criteria.rejects import Rejects
+
+    return score_alone(Rejects(chosen))[0]
 
 
 def _analyze_pairs(chosen: Assembly) -> tuple["PairAnalysis", ...]:
@@ -204,10 +281,3 @@ def _analyze_pairs(chosen: Assembly) -> tuple["PairAnalysis", ...]:
     from tolsel_evo.selective.report import analyze_pair
 
     return tuple(analyze_pair(p) for p in chosen.processes if isinstance(p, PairProcess))
-
-
-def _tell_missing_nominals(assembly: Assembly) -> None:
-    stacked = [d for d in assembly.dimensions if any(d.name in s.terms for s in assembly.stacks)]
-    blank = [each.name for each in stacked if each.nominal is None]
-    if 0 < len(blank) < len(stacked):
-        warn(f"no nominal is given for {some_of(blank)}, so 0 is taken")

@@ -46,7 +46,7 @@ def command(
     assembly = definition.assembly
     saved = Path(plan) if plan and plan.lower().endswith(PLAN_SUFFIXES) else None
     delivery.check([*problem_flags.inputs, *([saved] if saved else [])], plot)
-    unit = assembly.units.get("tolerance", "")
+    unit = assembly.unit_of("tolerance")
     analysis = analyze_assembly(
         assembly,
         definition.limits,

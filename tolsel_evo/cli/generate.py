@@ -7,7 +7,7 @@ import typer
 
 from tolsel_evo.cli.flags import SeedFlag
 from tolsel_evo.model.errors import InputError
-from tolsel_evo.problems.generated_files import table_text, write_generated
+from tolsel_evo.problems.generated_files import needs_problem_file, table_text, write_generated
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.views.terminal import tell
 
@@ -17,7 +17,8 @@ def command(
     family: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="additive; or coupled or plant, with set-ups and stacks."
+            metavar="NAME",
+            help="additive; coupled or plant, with set-ups; mechanism, with formulas.",
         ),
     ] = "additive",
     slack: Annotated[
@@ -34,7 +35,7 @@ def command(
 ) -> None:
     """Make a seeded synthetic problem. With no --out, print its table."""
     problem = generate(dimensions, family, seed, slack=slack)
-    if problem.assembly.machines and (out is None or out.suffix.lower() != ".toml"):
+    if needs_problem_file(problem) and (out is None or out.suffix.lower() != ".toml"):
         raise InputError("a table alone can't hold set-ups and stacks", "add --out NAME.toml")
     if out is None:
         print(table_text(problem), end="")

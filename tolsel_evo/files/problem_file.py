@@ -68,6 +68,10 @@ class StackKeys(Keys):
     upper: Amount | None = None
     factor: Amount | None = None
     terms: Annotated[dict[str, Amount | None] | None, BeforeValidator(_terms)] = None
+    formula: str | None = None
+    rejects: Amount | None = None
+    loss: Amount | None = None
+    target: Amount | None = None
 
 
 def _pair_keys() -> Any:

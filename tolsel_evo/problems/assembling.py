@@ -12,6 +12,7 @@ from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.stacks import STACK_MODELS, Stack
+from tolsel_evo.problems.formula_keys import formula_stack, stack_numbers
 
 if TYPE_CHECKING:
     from tolsel_evo.files.problem_file import ProblemFile, StackKeys
@@ -49,20 +50,19 @@ def assemble(name: str, table: ProcessTable, file: ProblemFile | None) -> Assemb
 
 def _stack(name: str, keys: StackKeys, table: ProcessTable) -> Stack:
     place, unit = f'stack "{name}"', table.units.get("tolerance", "")
+    with located(place):
+        model = stack_model_named(keys.model)
+    if keys.formula is not None:
+        return formula_stack(name, model, keys, table)
     given = {
         tidy(term): None
         if value is None
         else parse_amount(value, "", f"{place}: the sensitivity of {term}")
         for term, value in (keys.terms or {}).items()
     }
-    numbers = {
-        key: parse_amount(value, "" if key == "factor" else unit, f"{place}: {key}")
-        for key, value in (("factor", keys.factor), ("lower", keys.lower), ("upper", keys.upper))
-        if value is not None
-    }
+    numbers = stack_numbers(keys, table, unit, place)
     with located(place):
         terms = table.terms.of_stack(name, None if keys.terms is None else given)
-        model = stack_model_named(keys.model)
     return Stack(name, terms, model, **numbers)
 
 

@@ -13,12 +13,24 @@ _HEADING = "# Made by tolsel generate. All numbers are made up."
 
 def table_text(problem: Problem) -> str:
     machine = ["machine"] if problem.assembly.machines else []
+    nominal = ["nominal"] if _has_formulas(problem) else []
     rows = [
         [each.name, p.name, p.tolerance, p.values["cost"], p.values["time"], *p.machines]
+        + [each.nominal] * len(nominal)
         for each in problem.assembly.dimensions
         for p in each.processes
     ]
-    return csv_text([["dimension", "process", "tolerance", "cost", "time", *machine], *rows])
+    header = ["dimension", "process", "tolerance", "cost", "time", *machine, *nominal]
+    return csv_text([header, *rows])
+
+
+def needs_problem_file(problem: Problem) -> bool:
+    """Whether its table alone would be another problem."""
+    return bool(problem.assembly.machines) or _has_formulas(problem)
+
+
+def _has_formulas(problem: Problem) -> bool:
+    return any(stack.formula for stack in problem.assembly.stacks)
 
 
 def write_generated(problem: Problem, path: Path) -> list[Path]:
@@ -45,6 +57,13 @@ def _problem_text(problem: Problem, table: str) -> str:
         f"table = {json.dumps(table, ensure_ascii=False)}",
         f"minimize = {json.dumps(problem.objectives)}",
     ]
+    if _has_formulas(problem):
+        lines += ["", "[limits]", f"rejects = {problem.limits['rejects']}"]
+        for stack in assembly.stacks:
+            lines += ["", "[[stack]]", f'name = "{stack.name}"', f'formula = "{stack.formula}"']
+            sides = {"lower": stack.lower, "upper": stack.upper}
+            lines += [f"{side} = {size}" for side, size in sides.items() if size is not None]
+        return "\n".join([*lines, ""])
     if not assembly.machines:
         return "\n".join([*lines, "", "[limits]", f"tolerance = {problem.limits['tolerance']}", ""])
     lines += [f"batch = {assembly.batch}", "", "[machines]"]

@@ -8,11 +8,13 @@ from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.stacks import Stack
+from tolsel_evo.problems import mechanisms
 
 FAMILIES = {
     "additive": "one stack of every dimension, so that totals are sums",
     "coupled": "eight machines with shared set-ups, and three stacks that share dimensions",
     "plant": "many machines with shared set-ups, and many stacks of 4 to 12 dimensions",
+    "mechanism": "formula stacks that share dimensions, under a limit of 100 ppm on rejects",
 }
 MOST_DIMENSIONS = 20_000
 
@@ -26,12 +28,13 @@ _PLANT_MACHINES = {1: 6, 20: 10, 40: 12, 60: 20, 120: 30, 300: 40, 1_000: 60}
 def generate(
     dimensions: int, family: str = "additive", seed: int = 0, *, slack: float = 0.3
 ) -> Problem:
-    """Make a seeded problem that minimises cost and time under tolerance limits.
+    """Make a seeded problem that minimises cost and time under limits on its stacks.
 
     Args:
         dimensions: How many dimensions. Each has 3 to 6 processes, with made-up numbers.
         family: `additive` has one stack. `coupled` has eight machines with set-ups and three
             stacks. `plant` has 6 to 60 machines, and a short stack for every five dimensions.
+            `mechanism` has a formula stack for every six, and a limit of 100 ppm on `rejects`.
         seed: The same seed gives the same problem.
         slack: Where each limit lies, from the stack's tightest plan (0) to its loosest (1).
 
@@ -47,8 +50,9 @@ def generate(
     """
     if family not in FAMILIES:
         raise unknown("family", family, FAMILIES)
-    if not 1 <= dimensions <= MOST_DIMENSIONS:
-        raise InputError(f"dimensions is {dimensions}", f"enter 1 to {MOST_DIMENSIONS:,}")
+    most = mechanisms.MOST_DIMENSIONS if family == "mechanism" else MOST_DIMENSIONS
+    if not 1 <= dimensions <= most:
+        raise InputError(f"dimensions is {dimensions}", f"enter 1 to {most:,}")
     if seed < 0:
         raise InputError(f"seed is {seed}", "enter a whole number of 0 or more")
     if not 0 <= slack <= 1:
@@ -59,6 +63,8 @@ def generate(
     rng, coupled = np.random.default_rng(seed), family == "coupled"
     names = _machine_names(_MACHINES if coupled else 0)
     made = tuple(_dimension(f"d{at + 1}", names, rng) for at in range(dimensions))
+    if family == "mechanism":
+        return mechanisms.mechanism(_name(family, dimensions, seed), made, slack, rng)
     setups = _setups(made, names, (10, 43, dimensions), (4, 15, dimensions), rng)
     if coupled:
         half = (dimensions + 1) // 2

@@ -14,7 +14,7 @@ from tolsel_evo.files.tables.sheet import tidy
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Assembly
 from tolsel_evo.model.criteria.function import NumberedFunction
 from tolsel_evo.model.criteria.registry import CRITERIA, built_in, with_units
-from tolsel_evo.model.errors import InputError, located, unknown, warn
+from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.assembling import assemble, stack_model_named, stack_names
@@ -22,6 +22,7 @@ from tolsel_evo.problems.batches import with_batch
 from tolsel_evo.problems.builtin import builtin_limits, model_named
 from tolsel_evo.problems.machines import with_machines
 from tolsel_evo.problems.sources import Source, find_source
+from tolsel_evo.problems.stack_notes import tell_about_stacks
 from tolsel_evo.problems.what_if import restricted
 
 Limits = Mapping[str, float | Decimal | str]
@@ -47,12 +48,7 @@ class Definition:
 
         assembly = list_processes(self.assembly, self.steps if steps is None else steps)
         problem = Problem(assembly, self.minimize, self.limits)
-        for name, stack in assembly.stack_criteria.items():
-            if stack.specified and name not in (*problem.objectives, *problem.limits):
-                warn(
-                    f'lower and upper of stack "{stack.name}" are for its yield, and rule out no '
-                    "plan; to hold its ± tolerance, give it a limit too"
-                )
+        tell_about_stacks(assembly, (*problem.objectives, *problem.limits))
         return problem
 
 
@@ -218,8 +214,9 @@ def _objectives(minimize: str | Sequence[str] | None, model: int | str | None) -
 def _file_limits(source: Source) -> list[tuple[str, Any]]:
     if source.file is None:
         return []
-    stacks = zip(stack_names(source.file), source.file.stack, strict=True)
+    stacks = list(zip(stack_names(source.file), source.file.stack, strict=True))
     own = [(name, keys.limit) for name, keys in stacks if keys.limit is not None]
+    own += [(f"rejects:{name}", keys.rejects) for name, keys in stacks if keys.rejects is not None]
     machines = source.file.machines.items()
     loads = [
         (f"load:{tidy(name)}", keys["capacity"]) for name, keys in machines if "capacity" in keys

@@ -32,6 +32,7 @@ def analysis_record(analysis: "Analysis") -> Record:
         "dimensions": list(analysis.plan),
         "plan": [process.name for process in analysis.plan.values()],
         "totals": dict(analysis.totals),
+        "rejects": analysis.rejects,
         "limits": dict(analysis.limits),
         "feasible": all(analysis.within.values()),
         "units": dict(analysis.assembly.units),
@@ -41,8 +42,9 @@ def analysis_record(analysis: "Analysis") -> Record:
 
 def _stack_record(stack: "StackAnalysis") -> Record:
     kept = ("name", "model", "nominal", "middle", "mean", "sigma", "normal", "tolerance", "shares")
-    record = {name: getattr(stack, name) for name in (*kept, "variance_shares")}
-    names = {name: name.replace("yield", "yield_") for name in _CONFORMANCE}
+    more = ("variance_shares", "sensitivities", "range", "formula", "loss")
+    record = {name: getattr(stack, name) for name in (*kept, *more)}
+    names = {name: name.replace("yield", "yield_") for name in (*_CONFORMANCE, "ppm_undefined")}
     return record | {key: getattr(stack.conformance, name, None) for key, name in names.items()}
 
 

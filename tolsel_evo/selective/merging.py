@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InputError, TooLargeError, unknown, warn
+from tolsel_evo.model.formulas.parser import quoted, substituted
 from tolsel_evo.model.numbers import DIGITS, to_decimal
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.settings import setting
@@ -73,14 +76,27 @@ def check_pairs(assembly: Assembly) -> None:
         taken.add(pair.name)
         first, second = pair.dimensions
         for stack in assembly.stacks:
+            _check_formula(stack, pair)
             a, b = (stack.terms.get(name, Decimal(0)) for name in pair.dimensions)
-            if a != -b:
+            if a != -b and not stack.formula:
                 raise InputError(
                     f'{place}: in stack "{stack.name}", "{first}" has the sensitivity {a} and '
                     f'"{second}" has {b}. Sorting controls only their difference, so they must '
                     "enter each stack together, with equal and opposite sensitivities, as in "
                     f'terms = {{ "{first}" = 1, "{second}" = -1 }}'
                 )
+
+
+def _check_formula(stack: Stack, pair: Pair) -> None:
+    if function := stack.function:
+        weights = dict(zip(function.names, function.weights.T, strict=True))
+        if np.any(sum(weights.get(name, 0) for name in pair.dimensions)):
+            difference = " - ".join(map(quoted, pair.dimensions))
+            raise InputError(
+                f'the formula of stack "{stack.name}" has its parts other than as their difference',
+                f"sorting controls only that, so write them as ({difference})",
+                place=f'pair "{pair.name}"',
+            )
 
 
 def sorting_of(pair: Pair, parts: tuple[Process, Process], bins: int) -> Sorting:
@@ -101,6 +117,9 @@ def _with_batch(pair: Pair, assembly: Assembly) -> Pair:
 def _merged_stack(stack: Stack, pairs: tuple[Pair, ...]) -> Stack:
     firsts = {pair.dimensions[0]: pair.name for pair in pairs}
     seconds = {pair.dimensions[1] for pair in pairs}
+    if stack.formula:
+        merged = {name: quoted(pair) for name, pair in firsts.items()} | dict.fromkeys(seconds, "0")
+        return dataclasses.replace(stack, formula=substituted(stack.formula, stack.terms, merged))
     terms = {firsts.get(name, name): s for name, s in stack.terms.items() if name not in seconds}
     return dataclasses.replace(stack, terms=terms)
 

@@ -18,10 +18,10 @@ _LONGEST_LABEL = 28
 
 
 def plot_analysis(analysis: Analysis, path: Path) -> None:
-    unit = analysis.assembly.units.get("tolerance")
+    units = map(analysis.assembly.unit_of, analysis.assembly.stack_criteria)
     with figure(10, 3.9 * len(analysis.stacks)) as drawn:
         grid = drawn.subplots(len(analysis.stacks), 2, squeeze=False, width_ratios=(2, 3))
-        for stack, (left, right) in zip(analysis.stacks, grid, strict=True):
+        for stack, unit, (left, right) in zip(analysis.stacks, units, grid, strict=True):
             _draw_shares(left, stack)
             _draw_sizes(right, stack)
             right.set_xlabel(f"size of the stack ({unit})" if unit else "size of the stack")
@@ -53,7 +53,9 @@ def _draw_sizes(axes: "Axes", stack: StackAnalysis) -> None:
     axes.axvline(stack.mean, color=COLOURS[6], linewidth=1, label=f"mean {show(stack.mean, 6)}")
     statistical = "rss" if stack.model == "worst-case" else stack.model
     for model, colour, style in (("worst-case", COLOURS[0], ":"), (statistical, COLOURS[2], "--")):
-        width, centre = stack.tolerance[model] or 0, stack.centre(model)
+        if (width := stack.tolerance[model]) is None:
+            continue
+        centre = stack.centre(model)
         _draw_pair(
             axes, [centre - width, centre + width], f"{model} ±{show(width, 4)}", colour, style
         )

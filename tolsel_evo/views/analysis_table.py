@@ -14,15 +14,23 @@ _DIGITS = 7
 
 
 def print_analysis(analysis: Analysis) -> None:
-    for at, stack in enumerate(analysis.stacks):
-        say("\n" * bool(at) + _headline(stack, analysis.assembly.units.get("tolerance", "")) + "\n")
+    assembly = analysis.assembly
+    for at, (name, stack) in enumerate(zip(assembly.stack_criteria, analysis.stacks, strict=True)):
+        say("\n" * bool(at) + _headline(stack, assembly.unit_of(name)) + "\n")
         _print_terms(analysis, stack)
         say()
         _print_models(stack)
         if stack.conformance:
             say(f"\n{conformance_line(stack.conformance)}")
-            if not stack.normal:
+            if stack.curved:
+                say(f"By the formula itself: {_sides(stack.conformance)}.")
+            elif not stack.normal:
                 say("The stack is not normal: the yield is from its own distribution, not its Cpk.")
+        if stack.loss is not None:
+            loss = assembly.with_unit("cost", show(stack.loss, _DIGITS))
+            say(f"The expected quality loss is {loss} an assembly.")
+    if sum(bool(each.conformance) for each in analysis.stacks) > 1:
+        say(f"\nRejects: {_ppm(analysis.rejects or 0)} ppm are outside the limits of some stack.")
     for pair in analysis.pairs:
         _print_pair(pair)
     if analysis.limits or len(analysis.totals) > len(analysis.stacks):
@@ -33,27 +41,42 @@ def print_analysis(analysis: Analysis) -> None:
 def conformance_line(found: Conformance) -> str:
     sides = (("at least", found.lower), ("at most", found.upper))
     limits = " and ".join(f"{word} {show(limit)}" for word, limit in sides if limit is not None)
-    ppm = "under 0.001" if 0 < found.ppm < 1e-3 else show(found.ppm, 4)
     percent = "over 99.9999" if 0 < found.ppm < 1 else show(round(100 * found.yield_, 4))
     cpk = "no Cpk, as there is no spread" if found.cpk is None else f"Cpk {found.cpk:.2f}"
-    return f"For a size of {limits}: yield {percent}%, {ppm} ppm outside, {cpk}"
+    return f"For a size of {limits}: yield {percent}%, {_ppm(found.ppm)} ppm outside, {cpk}"
+
+
+def _ppm(ppm: float) -> str:
+    return "under 0.001" if 0 < ppm < 1e-3 else show(ppm, 4)
+
+
+def _sides(found: Conformance) -> str:
+    sides = (
+        (found.lower is not None, found.ppm_below, "below"),
+        (found.upper is not None, found.ppm_above, "above"),
+        (found.ppm_undefined > 0, found.ppm_undefined, "with no value"),
+    )
+    return ", ".join(f"{_ppm(ppm)} ppm {words}" for shown, ppm, words in sides if shown)
 
 
 def _headline(stack: StackAnalysis, unit: str) -> str:
     own = show(stack.tolerance[stack.model] or 0, _DIGITS)
+    nominal = show(stack.nominal, _DIGITS if stack.curved else 12)
+    formula = f"\n= {' '.join(stack.formula.split())}" if stack.formula else ""
     return (
-        f'Stack "{stack.name}"{f" ({unit})" if unit else ""}: nominal {show(stack.nominal, 12)}, '
-        f"mean {show(stack.mean, 12)}, tolerance ±{own} by {stack.model}"
+        f'Stack "{stack.name}"{f" ({unit})" if unit else ""}: nominal {nominal}, '
+        f"mean {show(stack.mean, 12)}, tolerance ±{own} by {stack.model}{formula}"
     )
 
 
 def _print_terms(analysis: Analysis, stack: StackAnalysis) -> None:
     dimensions = [each for each in analysis.assembly.dimensions if each.name in stack.terms]
     processes = [each.processes[0] for each in dimensions]
+    slopes = [stack.terms[each.name] if stack.sensitivities else None for each in dimensions]
     columns = {
         "dimension": [each.name for each in dimensions],
         "process": [each.name for each in processes],
-        "sensitivity": aligned([stack.terms[each.name] for each in dimensions], signed=True),
+        "sensitivity": aligned(slopes, signed=True),
         "quantity": [str(each.quantity) if each.quantity > 1 else "" for each in dimensions],
         "nominal": aligned([each.nominal for each in dimensions]),
         "offset": aligned([each.offset or None for each in processes], signed=True),
@@ -121,7 +144,9 @@ def _span(ends: tuple[float, float]) -> str:
 
 
 def _print_totals(analysis: Analysis) -> None:
-    units, rows = analysis.assembly.units, []
+    units, rows = dict(analysis.assembly.units), []
+    if not analysis.assembly.unit_of("tolerance"):
+        units.pop("tolerance", None)
     for name, total in analysis.totals.items():
         row = [f"{name} ({units[name]})" if name in units else name, show(total, _DIGITS)]
         if name in analysis.limits:

@@ -23,6 +23,7 @@ from tolsel_evo.model.errors import InfeasibleError, InputError, TooLargeError, 
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.curve_sampling import check_steps
 from tolsel_evo.problems.listing import list_pairs
 from tolsel_evo.solvers.run import check_budget, solve
@@ -85,12 +86,15 @@ def allocate_assembly(
         raise InputError(
             f"{assembly.name} has no cost curves or costs",
             "add the columns curve, a, min_tolerance and max_tolerance, or scale a plain "
-            "stack-up with --method proportional",
+            f"stack-up with {setting('method', 'proportional')}",
         )
     assembly = with_processes(assembly, _freed if plain else _with_cost)
     limits = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits).limits
     if not limited_stacks(assembly, limits):
-        raise InputError("there is no limit to share out", "give one, as in --limit tolerance=0.05")
+        raise InputError(
+            "there is no limit to share out",
+            f"give one, as in {setting('limits', {'tolerance': 0.05})}",
+        )
     method = _method_for(assembly, limits, method)
     _tell_sampling(assembly, method, steps)
     assembly = list_pairs(assembly, steps)
@@ -103,7 +107,7 @@ def allocate_assembly(
         raise InfeasibleError(
             f"the limit on cost is {show(limits['cost'])}, and the least that {method} reaches "
             f"is {show(after.cost or 0)}",
-            "loosen a limit with --limit",
+            f"loosen a limit with {setting('limits')}",
         )
     return Allocation(
         **vars(after),
@@ -167,7 +171,9 @@ def _method_for(assembly: Assembly, limits: Mapping[str, Decimal], asked: str | 
         m for m in ("lagrange", "nonlinear", "discrete") if not refusal(assembly, limits, m)
     )
     if asked:
-        raise InputError(f"{method} can't take this problem: {reason}", f"use --method {able}")
+        raise InputError(
+            f"{method} can't take this problem: {reason}", f"use {setting('method', able)}"
+        )
     warn(f"used {able}, because lagrange can't take this problem: {reason}")
     return able
 
@@ -177,7 +183,7 @@ def _tell_sampling(assembly: Assembly, method: str, steps: int | None) -> None:
     if any(p.curve for d in assembly.dimensions if d.name in paired for p in d.processes):
         warn(
             f"the curves of a pair are sampled at {count} tolerances, and the proof and the lower "
-            "bound hold for those; --steps sets the number"
+            f"bound hold for those; {setting('steps')} sets the number"
         )
     elif steps is not None and method not in ("discrete", "linear"):
         warn(f"{method} doesn't sample the curves, so steps changes nothing")

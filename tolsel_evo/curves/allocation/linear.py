@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from tolsel_evo.curves.allocation.program import FULL, Curves
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.settings import setting
 
 
 def linear(curves: Curves, steps: int) -> Floats:
@@ -32,7 +33,9 @@ def linear(curves: Curves, steps: int) -> Floats:
         b_eq=np.ones(count),
     )
     if not solved.success:
-        raise InputError(f"the linear program failed ({solved.message})", "use --method nonlinear")
+        raise InputError(
+            f"the linear program failed ({solved.message})", f"use {setting('method', 'nonlinear')}"
+        )
     exponent = curves.exponents.min()
     mixed = np.bincount(owners, solved.x.clip(0) * points[useful] ** exponent)
     return curves.shrunk(mixed ** (1 / exponent))

@@ -9,9 +9,10 @@ from decimal import Decimal
 
 from tolsel_evo.analysis.named_plans import some_of
 from tolsel_evo.curves.allocation.program import limited_stacks
-from tolsel_evo.curves.allocation.settings import Setting, fits, setting
+from tolsel_evo.curves.allocation.settings import Setting, fits, held_to
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InfeasibleError, InputError, warn
+from tolsel_evo.model.settings import setting
 
 _LOG_FACTORS = (-30.0, 30.0)
 _HALVINGS = 36
@@ -50,7 +51,8 @@ def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> l
     low, high = _LOG_FACTORS
     if not fits(assembly, limits, at(low)):
         raise InfeasibleError(
-            f"the {method} rule found no allocation within the limits", "try --method discrete"
+            f"the {method} rule found no allocation within the limits",
+            f"try {setting('method', 'discrete')}",
         )
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
@@ -96,5 +98,5 @@ def _reach(dimension: Dimension) -> tuple[float, float]:
 def _cheapest(dimension: Dimension, wanted: float) -> Setting:
     """The cheapest process that can hold the tolerance, or else the tightest."""
     wanted = max(wanted, min(_range(each)[0] for each in dimension.processes))
-    able = (setting(each, wanted) for each in dimension.processes if _range(each)[0] <= wanted)
+    able = (held_to(each, wanted) for each in dimension.processes if _range(each)[0] <= wanted)
     return min(able, key=lambda each: each.cost)

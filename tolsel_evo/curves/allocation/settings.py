@@ -15,6 +15,7 @@ from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InfeasibleError
 from tolsel_evo.model.numbers import show
+from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.curve_sampling import at_tolerance, place_of
 
 _DIGITS = 7
@@ -43,7 +44,7 @@ class Setting(NamedTuple):
         return dataclasses.replace(self.process, tolerance=self.tolerance, curve=None)
 
 
-def setting(process: Process, tolerance: float, rounding: str = ROUND_HALF_EVEN) -> Setting:
+def held_to(process: Process, tolerance: float, rounding: str = ROUND_HALF_EVEN) -> Setting:
     """A curve process at a short decimal within its range. A point process keeps its own."""
     curve = process.curve
     if curve is None:
@@ -78,7 +79,7 @@ def rounded_to_fit(
     tries = [(1.0, ROUND_HALF_EVEN), *((1 - cut, ROUND_DOWN) for cut in (0, 1e-6, 1e-3, 1))]
     for kept, rounding in tries:
         settings = [
-            setting(process, tolerance * kept, rounding)
+            held_to(process, tolerance * kept, rounding)
             for process, tolerance in zip(processes, tolerances, strict=True)
         ]
         if all(math.isfinite(each.cost) for each in settings) and fits(assembly, limits, settings):
@@ -89,7 +90,7 @@ def rounded_to_fit(
 def no_room() -> InfeasibleError:
     return InfeasibleError(
         "no allocation meets all the limits together at a finite cost",
-        "loosen one of them with --limit, or add a process",
+        f"loosen one of them with {setting('limits')}, or add a process",
     )
 
 
@@ -124,5 +125,5 @@ def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
             f'no allocation exists: the limit on stack "{stack.name}" is {asked}, '
             f"and the tightest that can be reached is {best}"
         )
-        cure = "Loosen the limit with --limit, or add a tighter process."
+        cure = f"Loosen the limit with {setting('limits')}, or add a tighter process."
         raise InfeasibleError("\n  ".join([opening, *causes]) + f"\n{cure}")

@@ -19,6 +19,7 @@ from tolsel_evo.curves.allocation.program import FULL, Curves, Selection, per_di
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.model.settings import setting
 from tolsel_evo.solvers import highs
 
 _GAP = 1e-5
@@ -63,7 +64,8 @@ def select_by_tangents(
         master.add_tangents(rows, solved.x[master.size[rows]] * chosen.high)
     if best is None:
         raise TooLargeError(
-            f"no plan was found in {seconds:g} s", "raise --seconds, or use --method discrete"
+            f"no plan was found in {seconds:g} s",
+            f"raise {setting('seconds')}, or use {setting('method', 'discrete')}",
         )
     return Selection(best, min(bound, cost), bool(cost - bound <= _GAP * abs(cost)))
 

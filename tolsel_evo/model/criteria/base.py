@@ -81,6 +81,9 @@ class Criterion(ABC):
     label = ""
     """What an error calls it, where that is not the class's name."""
 
+    log_scale = False
+    """Whether its values span powers of ten, so that plots should show their logarithms."""
+
     monotone_sums = 0
     """In how many leading columns of the sums the key is monotone, which `exact` needs.
 
@@ -133,6 +136,11 @@ class Criterion(ABC):
     def approximate(self) -> bool:
         """Whether the value of an arbitrary plan must come from `recomputed`, not from its key."""
         return self.capped or bool(self.range_fault)
+
+    @classmethod
+    def build(cls, assembly: Assembly, *part: str) -> "Criterion":
+        """An instance, or another criterion that has the same values and more abilities."""
+        return cls(assembly, *part)
 
     @classmethod
     def unit(cls, assembly: Assembly) -> str:

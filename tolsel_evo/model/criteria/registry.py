@@ -13,6 +13,8 @@ from tolsel_evo.model.criteria.totals import column_criterion
 CRITERIA: dict[str, str] = {
     "bottleneck": "bottleneck:Bottleneck",
     "load:": "bottleneck:MachineLoad",
+    "rejects": "rejects:Rejects",
+    "rejects:": "rejects:Rejects",
 }
 """Built-in criteria, as `module:Class`. A problem has one only if it minimises or limits it.
 
@@ -36,9 +38,13 @@ def make_criterion(assembly: Assembly, name: str) -> Criterion:
         return stack_criterion(assembly, stack)
     if kind := _class_of(assembly, name):
         parts = () if name in assembly.criteria else name.split(":", 1)[1:]
-        criterion = kind(assembly, *parts)
+        criterion = kind.build(assembly, *parts)
     elif name in assembly.criteria:
         criterion = FunctionCriterion(assembly, assembly.criteria[name])
+    elif name == "cost" and any(stack.loss for stack in assembly.stacks):
+        from tolsel_evo.model.criteria.loss import cost_with_loss
+
+        return cost_with_loss(assembly)
     else:
         return column_criterion(assembly, name)
     criterion.label = f'"{name}"'

@@ -12,6 +12,11 @@ from tolsel_evo.model.stacks import STACK_MODELS, Simulation, Stack
 
 def stack_criterion(assembly: Assembly, stack: Stack) -> Criterion:
     """The ± tolerance of a stack, by its model."""
+    if stack.curved:
+        from tolsel_evo.model.criteria.formula_tolerance import formula_criterion
+
+        if own := formula_criterion(assembly, stack):
+            return own
     model, spreads = STACK_MODELS[stack.model], assembly.spreads(stack)
     if isinstance(model, Simulation):
         rss = RootOfSum([spread.three_sigma_squared for spread in spreads], assembly)

@@ -164,8 +164,8 @@ class Total(SummedCriterion):
         return unrounded(value) if isinstance(value, Decimal) else value
 
 
-def column_criterion(assembly: Assembly, name: str) -> Total:
-    """The total of a number column, with set-ups."""
+def column_criterion(assembly: Assembly, name: str, added: Sequence[Fraction] = ()) -> Total:
+    """The total of a number column, with set-ups, and with any `added` to each process."""
     processes = assembly.processes
     used = {machine for process in processes for machine in process.machines}
     setups = {
@@ -173,7 +173,11 @@ def column_criterion(assembly: Assembly, name: str) -> Total:
         for machine, setup in assembly.machines.items()
         if machine in used and setup.get(name)
     }
-    return Total([process.exact(name) for process in processes], setups, assembly, distinct=True)
+    values = [process.exact(name) for process in processes]
+    for row, more in enumerate(added):
+        value = values[row]
+        values[row] = Fraction(unrounded(value) if isinstance(value, Decimal) else value) + more
+    return Total(values, setups, assembly, distinct=True)
 
 
 def _largest_sum(values: Sequence[Decimal | Fraction], starts: Ints) -> Fraction:

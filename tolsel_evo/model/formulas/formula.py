@@ -9,6 +9,7 @@ import numpy as np
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.formulas.expression import Expression, Linear, constant_of
 from tolsel_evo.model.formulas.function import AssemblyFunction
+from tolsel_evo.model.formulas.intervals import Interval
 from tolsel_evo.model.formulas.parser import parse
 from tolsel_evo.model.numbers import Floats, to_decimal
 
@@ -28,6 +29,8 @@ class Formula(AssemblyFunction):
     def terms(self, sizes: Mapping[str, Decimal]) -> dict[str, Decimal]:
         """The sensitivity to each dimension at these sizes, to 12 digits.
 
+        At a kink or a flat spot, the rough size of the slopes around it stands in, without a sign.
+
         Raises:
             InputError: The formula has no value there.
         """
@@ -39,18 +42,25 @@ class Formula(AssemblyFunction):
                 "check the nominal of each dimension, and that angles are in radians",
                 place="formula",
             )
-        slopes = np.nan_to_num(self.sensitivities(at)[0], posinf=0, neginf=0)
+        slopes = self.sensitivities(at)[0]
+        if self.without_sensitivities(at, 0 * at):
+            around = at + np.random.default_rng(0).normal(0, 1e-6, (256, len(self.names)))
+            slopes = np.sqrt((self.sensitivities(around).clip(-1e20, 1e20) ** 2).mean(axis=0))
+            slopes = np.array([float(f"{each:.1g}") for each in slopes])
+        slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
         slopes[np.abs(slopes) > 1e29] = 0
         found = dict(zip(self.names, map(to_decimal, slopes.tolist()), strict=True))
         return {name: found.get(name, Decimal(0)).normalize() + 0 for name in self.named}
 
-    def without_sensitivities(self, sizes: Floats) -> str:
-        """Why sensitivities say nothing at these sizes, (1, names); or "" if they hold."""
-        near = self.boxes(sizes, _ROUNDING * np.abs(sizes) + 1e-30)
+    def without_sensitivities(self, sizes: Floats, moves: Floats) -> str:
+        """Why sensitivities say nothing at `sizes` ± `moves`, (1, names); or "" if they hold."""
+        if self.linear:
+            return ""
+        near = self.boxes(sizes, moves + _ROUNDING * np.abs(sizes) + 1e-30)
         if kinks := self.kinks(near):
             return f"has a kink ({', '.join(kinks)})"
         slopes = self.with_gradient(near)[1]
-        flat = all(np.all(s.holds(0) if hasattr(s, "holds") else s == 0) for s in slopes)
+        flat = all(np.all(Interval.of(each).holds(0)) for each in slopes)
         return "is flat" if flat or not self.sensitivities(sizes).any() else ""
 
     @cached_property

@@ -41,7 +41,7 @@ def directions(dimensions: int, count: int) -> Floats:
 
 @lru_cache(maxsize=64)
 def mirrored_points(dimensions: int, count: int) -> Floats:
-    """(dimensions, count): standard normal points in opposite pairs, their lengths spread evenly."""
+    """(dimensions, count): standard normal points in opposite pairs, of evenly spread length."""
     from scipy.special import chdtri
 
     half = normal_points(dimensions + 1, count // 2)[1:]

@@ -80,7 +80,7 @@ class Sizes:
     def chosen(self, plans: Plans, columns: Ints) -> Parts:
         return self.rows[self.starts[columns] + plans[:, columns]]
 
-    def most(self, numbers: Floats, columns: Ints) -> Floats:
+    def most(self, numbers: np.ndarray, columns: Ints) -> np.ndarray:
         """The greatest of a number a process, in each of these dimensions."""
         return np.maximum.reduceat(numbers, self.starts[:-1])[columns]
 

@@ -134,6 +134,6 @@ def _probes(size: int) -> Floats:
     axes = np.eye(size)
     pairs = combinations(axes[:_MOST_PAIRED], 2)
     diagonals = [a + sign * b for a, b in pairs for sign in (1, -1)]
-    spread = normal_points(size, _SPREAD_PROBES // 2).T if size > 1 else []
+    spread = normal_points(size, _SPREAD_PROBES // 2).T if size > 1 else axes[:0]
     half = np.array([*axes, *diagonals, *spread]).T
     return np.hstack([half, -half])

@@ -45,7 +45,7 @@ def entry_points(
         settled = np.abs(ahead - t) < (PRECISION if step else PRECISION / 10)
         done |= settled | (ahead < _CERTAIN) | (ahead > far)
         roots[at] = np.where(ahead > far, np.inf, ahead)
-        going = ~done.all(axis=1)
+        going = np.asarray(~done.all(axis=1))
         if not going.any():
             break
         if not going.all():

@@ -47,7 +47,7 @@ def sum_tail(sizes: Sizes, parts: Parts, weights: Floats, margins: Floats) -> tu
 
 
 def _cumulants(terms: Floats, slopes: Floats, highest: int) -> list[Floats]:
-    """The sum's cumulant function at `slopes`, then its derivatives. terms: (plans, parts, nodes)."""
+    """The cumulant function at `slopes`, then its derivatives. terms: (plans, parts, nodes)."""
     logs = _LOG_WEIGHTS + slopes[:, None, None] * terms
     top = logs.max(axis=2, keepdims=True)
     shares = np.exp(logs - top)

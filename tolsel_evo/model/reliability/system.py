@@ -119,7 +119,7 @@ class _Group:
         def earlier(number: int) -> Bools:
             return (ranks < ranks[:, number, None]) & self._rivals[number] & (alone > 0)
 
-        for number in np.flatnonzero(self._rivals.any(axis=1)):
+        for number in np.flatnonzero(self._rivals.any(axis=1)).tolist():
             if len(at := np.flatnonzero(earlier(number).any(axis=1) & matter[:, number])):
                 kept, doubt = self._by_pairs(plans[at], number, earlier(number)[at], alone[at])
                 shares[at, number] *= kept
@@ -137,7 +137,9 @@ class _Group:
                     break
                 found = self._sampled(plans, at, number, each, count, earlier(number))
                 shares[at, number], errors[at, number] = found
-        return shares, errors
+        # Sampling must not bring the total under what one mode is known to give alone.
+        floor = np.max([each.first_order * each.known for each in failures], axis=0)
+        return shares * (floor / shares.sum(axis=1).clip(min=1e-300)).clip(min=1)[:, None], errors
 
     def _by_pairs(
         self, plans: Plans, number: int, earlier: Bools, alone: Floats

@@ -1,0 +1,92 @@
+"""`rejects` against closed forms, and as an objective and a limit."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import tolsel_evo as ts
+from tests.known_rejects import CASES
+
+
+def every_plan(problem):
+    return np.array(list(itertools.product(*map(range, problem.sizes))))
+
+
+@pytest.mark.parametrize(("name", "ppm"), list(zip(CASES, itertools.cycle([0.1, 1e5, 100]))))
+def test_rejects_agree_with_closed_forms(name, ppm):
+    case = CASES[name]
+    problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
+    found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]
+    assert found == pytest.approx([ppm], rel=0.02)
+
+
+def test_a_plan_scores_the_same_alone_and_in_any_batch():
+    problem = ts.generate(30, "mechanism")
+    plans = np.random.default_rng(0).integers(problem.sizes, size=(12, 30))
+    together = problem.criterion("rejects").score(plans)
+    assert [problem.criterion("rejects").score(plan[None])[0] for plan in plans] == list(together)
+
+
+def test_a_mechanism_agrees_with_counting():
+    problem, rng = ts.generate(30, "mechanism", slack=0.1), np.random.default_rng(0)
+    sizes = {
+        each.name: rng.normal(float(each.nominal), float(each.processes[2].tolerance) / 3, 200_000)
+        for each in problem.assembly.dimensions
+    }
+    words = {"hypot": np.hypot, "min": np.minimum, "degrees": np.degrees, "atan2": np.arctan2}
+    failed = np.zeros(200_000, dtype=bool)
+    for stack in problem.assembly.stacks:
+        size = eval(stack.formula, words, sizes)
+        failed |= size > float(stack.upper or np.inf)
+        failed |= size < float(-np.inf if stack.lower is None else stack.lower)
+    assert failed.sum() > 4_000
+    found = problem.totals([[2] * 30], ["rejects"])["rejects"]
+    assert found == pytest.approx([failed.mean() * 1e6], rel=0.04)
+
+
+def chain(lower, upper):
+    assembly = ts.generate(5, seed=2).assembly
+    return replace(assembly, stacks=[replace(assembly.stacks[0], lower=lower, upper=upper)])
+
+
+def true_ppm(problem, plans, lower, upper):
+    tolerances = [[float(p.tolerance) for p in d.processes] for d in problem.assembly.dimensions]
+    sigmas = (
+        np.sqrt([sum(t[p] ** 2 for t, p in zip(tolerances, x, strict=True)) for x in plans]) / 3
+    )
+    return 1e6 * (norm.cdf(lower / sigmas) + norm.sf(upper / sigmas))
+
+
+@pytest.mark.parametrize("name", ["rejects", "rejects:assembly"])
+def test_exact_proves_a_limit_on_the_rejects_of_one_chain(name):
+    problem = ts.Problem(chain(-0.12, 0.2), ["cost"], {name: 100})
+    plans = every_plan(problem)
+    costs = problem.totals(plans, ["cost"])["cost"]
+    least = costs[true_ppm(problem, plans, -0.12, 0.2) <= 100].min()
+    result = ts.solve(problem, "exact")
+    assert result.exact
+    assert result.front[0]["cost"] == least > costs.min()
+
+
+def test_exact_proves_the_front_of_cost_and_rejects():
+    problem = ts.Problem(chain(-0.12, 0.2), ["cost", "rejects"])
+    front = ts.solve(problem, "exact").front
+    assert front.points.tolist() == ts.solve(problem, "enumerate").front.points.tolist()
+    assert front.totals["rejects"] == pytest.approx(true_ppm(problem, front.plans, -0.12, 0.2))
+    assert problem.criterion("rejects").log_scale
+
+
+def test_rejects_need_a_specification_limit():
+    with pytest.raises(ts.InputError, match="no stack has a lower or an upper"):
+        ts.solve(ts.load("lee-a", limits={"rejects": 100}))
+    with pytest.raises(ts.InputError, match='did you mean "assembly"'):
+        ts.solve(ts.Problem(chain(-1, 1), ["cost"], {"rejects:asembly": 1}))
+
+
+@pytest.mark.parametrize("dimensions", [1, 2, 13, 50])
+def test_the_tightest_plan_of_a_mechanism_meets_its_limit(dimensions):
+    problem = ts.generate(dimensions, "mechanism", seed=dimensions, slack=0)
+    assert 1 < problem.totals([[0] * dimensions], ["rejects"])["rejects"][0] <= 100

@@ -1,0 +1,62 @@
+"""What a user should be told about the stacks of a problem."""
+
+from collections.abc import Collection
+
+from tolsel_evo.files.tables.sheet import listed
+from tolsel_evo.model.assembly import Assembly
+from tolsel_evo.model.errors import warn
+from tolsel_evo.model.settings import setting
+from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
+
+
+def tell_about_stacks(assembly: Assembly, asked: Collection[str]) -> None:
+    """`asked` are the criteria that are minimised or limited."""
+    is_column = "rejects" in assembly.dimensions[0].processes[0].values
+    for name, stack in assembly.stack_criteria.items():
+        own = {f"rejects:{stack.name}", f"rejects:{name}", *(() if is_column else ("rejects",))}
+        counted = stack.specified and not own.isdisjoint(asked)
+        if stack.specified and not (counted or stack.loss or name in asked):
+            warn(
+                f'lower and upper of stack "{stack.name}" are for its yield, and rule out no '
+                f"plan; to hold its rejects, use {setting('limits', {'rejects': 'PPM'})}, and to "
+                "hold its ± tolerance, give it a limit too"
+            )
+        if counted or stack.loss or stack.curved:
+            tell_missing_nominals(assembly, [stack])
+        if counted or stack.loss:
+            _tell_about_centring(assembly, stack)
+        model = STACK_MODELS[stack.model]
+        if stack.curved and isinstance(model, ClosedForm) and model.squared:
+            tell_about_sensitivities(assembly, stack, stack.model)
+
+
+def tell_missing_nominals(assembly: Assembly, stacks: Collection[Stack]) -> None:
+    stacked = [d for d in assembly.dimensions if any(d.name in s.terms for s in stacks)]
+    blank = [each.name for each in stacked if each.nominal is None]
+    if 0 < len(blank) < len(stacked):
+        warn(f"no nominal is given for {listed(blank)}, so 0 is taken")
+
+
+def tell_about_sensitivities(assembly: Assembly, stack: Stack, models: str) -> None:
+    """Say so where the sensitivities of a curved stack don't exist, or mislead."""
+    from tolsel_evo.model.criteria.formula_tolerance import without_sensitivities
+    from tolsel_evo.model.formulas.linearity import Linearity
+
+    place = f'the formula of stack "{stack.name}"'
+    if why := without_sensitivities(assembly, stack):
+        warn(
+            f"{place} {why} at the middle sizes, so it has no sensitivities to go by; for "
+            f"{models}, the standard deviation of the formula itself is used"
+        )
+    elif (linearity := Linearity(assembly, stack)).misleads:
+        warn(
+            f"{place} has a kink or a sharp bend within the tolerances, so the sensitivities "
+            f"behind {models} mislead (σ comes out {linearity.error:+.0%}); worst-case, "
+            "monte-carlo and rejects use the formula itself"
+        )
+
+
+def _tell_about_centring(assembly: Assembly, stack: Stack) -> None:
+    dimensions = (each for each in assembly.dimensions if each.name in stack.terms)
+    if any(process.mean_shift for each in dimensions for process in each.processes):
+        warn(f'the yield of stack "{stack.name}" is for centred processes, without mean shifts')
