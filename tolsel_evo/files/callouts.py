@@ -22,7 +22,7 @@ _DIAMETER = rf"(?:[{DIAMETER_SIGNS}]|(?i:dia\b\.?|dia(?=\d)))"
 _SHAPE = re.compile(rf"^([-+]?) ?(?:S?{_DIAMETER}|S?R(?= ?[\d.])|□) ?")
 _SUFFIX = re.compile(r" ?(?:Ⓔ|\(E\)|\b(?:typ|ref|thru|dia)\b\.?)$", re.IGNORECASE)
 _BASIC = re.compile(r"\[(.+)\]|(.+?) ?(?:bsc|basic|ted)\.?", re.IGNORECASE)
-_PLACES = re.compile(r"\d+ ?[xX×] ?\D?\d")
+PLACES = re.compile(r"\d+ ?[xX×] ?\D?\d")
 _GRADE = r"(?:01|1[0-8]|\d)"
 _CLASS = rf"(?:[A-Za-z]{{1,2}}){_GRADE}"
 _CODE = re.compile(rf"(?:(?i:IT) ?-?({_GRADE})|({_CLASS})(?: ?[/-] ?({_CLASS}))?)(?![\d.,])(.*)")
@@ -35,7 +35,7 @@ GENERAL_TOLERANCE = re.compile(
     re.IGNORECASE,
 )
 """GB/T 1804 and JIS B 0405 are the Chinese and Japanese editions."""
-_GEOMETRIC = rf"(?:[⌖⊕⌓⌒⏥▱∥⊥⟂∠◎⌯↗⌰⏤○⌭]|//|(?i:{any_word('geometric')})\.?)"
+_GEOMETRIC = rf"(?:[⌖⊕⌓⌒⏥▱∥⊥⟂∠◎⌯↗⌰⏤○⌭]|//|(?i:{any_word('geometric')}|{any_word('full')})\.?)"
 _ZONE = re.compile(
     rf"[| ]*(?P<kind>{_GEOMETRIC})?[|: ]*(?P<round>{_DIAMETER})? ?(?P<width>[\d.,]+[^|Ⓜ(]*?) ?"
     rf"(?P<late>{_GEOMETRIC}|{_DIAMETER})? ?(?P<bonus>[ⓂⓁ]|\([ML]\)|(?:@ ?)?[ML]MC|(?<= )[ML]\b)?"
@@ -92,9 +92,13 @@ def parse_size(text: str, mark: str = ".", unit: str = "") -> Callout:
         return Callout(parse_quantity(found[1] or found[2], mark, unit), "basic")
     if found := _E_CLASS.fullmatch(text):
         text = f"{found[1]} {found[2]}"
-    if _PLACES.match(text):
+    if PLACES.match(text):
         raise CellError(
             "enter the size alone; if each of them is in the stack, say how many under quantity"
+        )
+    if re.fullmatch(r"\([\d.,]+\)", text):
+        raise CellError(
+            "brackets may mark a reference size or a negative one, so write it with + or -"
         )
     try:
         return Callout(parse_quantity(text, mark, unit))
@@ -116,6 +120,8 @@ def parse_tolerance(text: str, mark: str = ".", unit: str = "") -> Callout:
     if PLAIN.fullmatch(text):
         return Callout(None, "deviations", (Quantity(Decimal(text)),))
     text = normalised(text)
+    if code := general_class(text):
+        return Callout(code=code)
     try:
         return _zone(text, mark, unit) or _tolerance(text, mark, unit)
     except CellError as error:
@@ -135,8 +141,6 @@ def parse_grade(text: str, mark: str = ".", unit: str = "") -> Callout:
     """A cell under `IT` or `Fit`: 8 is IT8, and 0.2 is a French *intervalle de tolérance*."""
     if text in GRADES:
         return Callout(code=f"IT{text}")
-    if text.lower() in ("f", "m", "c", "v"):
-        return Callout(code=GENERAL + text.lower())
     callout = parse_tolerance(text, mark, unit)
     if callout.code or len(callout.parts) > 1 or callout.parts[0].sign:
         return callout

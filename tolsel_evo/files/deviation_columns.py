@@ -103,6 +103,8 @@ class DeviationColumns:
     def limits(self) -> Bands:
         """Limit sizes, unless the nominals show that the columns hold deviations."""
         table, pairs = self._table, self._pairs("max", "min")
+        if table.header("max").keys[1] in cell_keys("unordered"):
+            pairs = {at: (max(pair), min(pair)) for at, pair in pairs.items()}
         looks = {at: _look_like_sizes(*pair, self._size(at)) for at, pair in pairs.items()}
         are_sizes = "min" in table.pointed or True in looks.values() or False not in looks.values()
         bands: Bands = [None] * len(table)
@@ -134,7 +136,12 @@ class DeviationColumns:
         Only a header such as "lower tol" leaves that open, and only if no cell has a sign.
         """
         table = self._table
-        above = [at for at, (_, lower) in pairs.items() if lower > 0]
+        # With no nominal, 20.65 and 20.35 are sizes, which are deviations from 0.
+        above = [
+            at
+            for at, (upper, lower) in pairs.items()
+            if lower > 0 and (self._size(at) or upper < lower or not _is_narrow(upper, lower))
+        ]
         has_signs = any(self._sign(at, "lower") for at in pairs if pairs[at][1])
         if (
             not above

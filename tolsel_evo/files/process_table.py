@@ -8,14 +8,17 @@ from typing import NamedTuple
 from tolsel_evo.files.costing_columns import choose_totals, read_costing
 from tolsel_evo.files.dimension_names import dimension_names, tell_doubtful_names
 from tolsel_evo.files.directions import Terms, read_terms
+from tolsel_evo.files.hints import tell_hints_in_names, tell_likely_columns
 from tolsel_evo.files.process_rows import build_dimensions, read_steps
 from tolsel_evo.files.roles import settle_roles
 from tolsel_evo.files.routes import Step
 from tolsel_evo.files.sizes import Sizes, read_sizes
 from tolsel_evo.files.stack_columns import read_quantities, read_stacks
 from tolsel_evo.files.stack_up_names import stack_up_names
-from tolsel_evo.files.tables.headers import COLUMNS, key_of, parse_header, usual_name
+from tolsel_evo.files.tables.headers import COLUMNS, Wanted, key_of, parse_header, usual_name
 from tolsel_evo.files.tables.opening import Reading, open_table
+from tolsel_evo.files.tables.sheet import Sheet
+from tolsel_evo.files.tables.stack_groups import one_below_the_other
 from tolsel_evo.files.tables.table import Numbers, Table
 from tolsel_evo.files.tables.wide import lengthened
 from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension
@@ -74,7 +77,7 @@ def read_process_table(
     """
     spellings = _spellings(asked)
     others = [name for name in dict.fromkeys(spellings.values()) if name not in USUAL_CRITERIA]
-    table = open_table(source, COLUMNS, ["dimension"], reading, others, lengthened, settle_roles)
+    table = open_table(source, COLUMNS, ["dimension"], reading, others, _reshaped, settle_roles)
     choose_totals(table, table.pointed, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
@@ -96,6 +99,9 @@ def read_process_table(
         _tell_no_tolerance(table, bool(costing.columns), only_asked)
     steps = read_steps(table, dimensions, sizes, costing)
     table.tell_unused()
+    if table.is_stack_up:
+        tell_likely_columns(table, bool(sizes.nominals))
+        tell_hints_in_names(table, typed, quantities)
     built = build_dimensions(table, dimensions, steps, sizes.nominals, quantities)
     units = {name: each.unit for name, each in costing.columns.items()} | {"tolerance": sizes.unit}
     units = {name: unit for name, unit in units.items() if unit}
@@ -105,6 +111,10 @@ def read_process_table(
     tell_doubtful_names(table, typed)
     unused = table.unused()
     return ProcessTable(built, terms, has_tolerances, units, criteria, unused, costing.batch)
+
+
+def _reshaped(sheet: Sheet, wanted: Wanted) -> Sheet:
+    return one_below_the_other(lengthened(sheet, wanted), wanted)
 
 
 def _tell_no_tolerance(table: Table, has_values: bool, only_asked: bool) -> None:

@@ -6,13 +6,15 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice, pairwise
 
-from tolsel_evo.files.callouts import Callout, parse_grade, parse_size, parse_tolerance
+from tolsel_evo.files.callouts import PLACES, Callout, parse_grade, parse_size, parse_tolerance
 from tolsel_evo.files.directions import direction_of
+from tolsel_evo.files.sizes import names_zone
 from tolsel_evo.files.tables.headers import DEVIATIONS, LIMITS, Header, Wanted, roles_of
 from tolsel_evo.files.tables.layout import Heading
 from tolsel_evo.files.tables.quantities import CellError
 from tolsel_evo.files.tables.sheet import Sheet, column_letters
 from tolsel_evo.files.tables.units import kind_of
+from tolsel_evo.files.tables.vocabulary import cell_keys, cell_words
 from tolsel_evo.model.errors import warn
 from tolsel_evo.model.settings import setting
 
@@ -25,6 +27,8 @@ _USUAL_CAPABILITY = 0.5, 5
 _LEAST_BATCH = 10
 _LOOSE_NOMINAL = 4
 """From this rank on, a header such as "Target" or "Dimension" may well hold something else."""
+_LOOSE_SENSITIVITY = 4
+_UNIT_SIGNS = {"1": 1, "+1": 1, "-1": -1, "−1": -1}
 _COUNT = re.compile(r"\d+")
 
 
@@ -47,13 +51,13 @@ def _number(text: str) -> float | None:
 
 
 def _is_size(text: str) -> bool:
-    return _parsed(text) != Callout()
+    return _parsed(text) != Callout() or PLACES.match(text) is not None
 
 
 class _Columns:
     def __init__(self, sheet: Sheet, heading: Heading, wanted: Wanted) -> None:
         self._place, self._heading, self._wanted = sheet.place, heading, wanted
-        self._rows, self._headers = sheet.rows[heading.end :], heading.headers
+        self._rows, self._headers = sheet.rows[heading.end :], dict(heading.headers)
         self._texts = cache(self._sample)
         self._is_priced = not heading.matches.keys().isdisjoint((*_PRICES, *wanted.criteria))
         self._is_plain = not self._is_priced and not heading.matches.keys() & {"process", "curve"}
@@ -61,18 +65,21 @@ class _Columns:
     def settled(self) -> Heading:
         texts = {at: header.text for at, header in self._headers.items()}
         found = self._wanted.match(texts, self._suits)
+        self._drop_side_table(found)
         self._settle_capability(found)
         self._settle_two_sides(found)
         self._drop_needless(found)
         self._tell_sizes_under_names(found)
         self._adopt_spare(found)
         _parsed.cache_clear()
-        return replace(self._heading, matches=found, is_stack_up=self._is_stack_up(found))
+        is_stack_up = self._is_stack_up(found)
+        return replace(self._heading, headers=self._headers, matches=found, is_stack_up=is_stack_up)
 
     def _sample(self, column: int) -> list[str]:
         """The first filled cells, but for repeats of the header."""
         cells = (str(row.cells[column]) for row in self._rows if column in row.cells)
-        return [text for text in islice(cells, _SAMPLE) if text != self._headers[column].text]
+        header = self._headers[column].text if column in self._headers else ""
+        return [text for text in islice(cells, _SAMPLE) if text != header]
 
     def _mostly(self, column: int, test: Callable[[str], object]) -> bool:
         """A dash stands for an empty cell, unless it passes the test."""
@@ -90,6 +97,17 @@ class _Columns:
             return self._mostly(column, direction_of) or (
                 is_only_role and self._has_numbers(column)
             )
+        if role == "tolerance" and header.keys[1] == "pm":
+            return not self._mostly(column, _is_sign)
+        if role == "sensitivity" and rank >= _LOOSE_SENSITIVITY:
+            has_minus = any((_number(text) or 0) < 0 for text in self._texts(column))
+            return self._is_plain and has_minus and self._has_numbers(column)
+        if role == "include":
+            texts = [text.lower() for text in self._texts(column)]
+            are_answers = (cell_words("yes") | cell_words("no")).issuperset(texts)
+            return self._is_plain and are_answers and not cell_words("no").isdisjoint(texts)
+        if role == "tolerance_type":
+            return self._is_plain and any(map(names_zone, self._texts(column)))
         if role == "size":
             return self._mostly(column, lambda text: _parsed(text).has_tolerance)
         if role == "grade":
@@ -100,6 +118,8 @@ class _Columns:
             texts = self._texts(column)
             are_own = len(set(texts)) == len(texts) == min(len(self._rows), _SAMPLE) > 1
             are_numbers = self._mostly(column, lambda t: _is_size(t) and not _COUNT.fullmatch(t))
+            if rank > 1 and not (self._is_plain and 1 < len(set(texts)) < len(self._rows)):
+                return False
             return bool(texts) and not (are_own or are_numbers or self._mostly(column, _is_sign))
         if role in ("upper", "lower") and rank > 1:
             is_curves = "curve" in self._heading.matches or not self._is_plain
@@ -154,6 +174,19 @@ class _Columns:
                     return False
         return True
 
+    def _drop_side_table(self, found: dict[str, list[int]]) -> None:
+        """Past an empty column, a few cells under "Min" or "Cpk" are the stack's results."""
+        main = [found[name][0] for name in ("dimension", "nominal", *_TOLERANCES) if name in found]
+        if not self._is_plain or found.keys().isdisjoint(_TOLERANCES):
+            return
+        gaps = (at for at in range(max(main), max(self._headers)) if at not in self._headers)
+        gap = next((at for at in gaps if not self._texts(at)), None)
+        for name in found.keys() & {*LIMITS, *_NUMBERS} - self._wanted.given.keys():
+            column = found[name][0]
+            is_short = len(self._texts(column)) < len(self._texts(main[-1]))
+            if gap is not None and column > gap and is_short:
+                del found[name]
+
     def _settle_capability(self, found: dict[str, list[int]]) -> None:
         """ "Capability" is a tolerance or an index. An index is never taken for the tolerance."""
         if "capability" not in found:
@@ -202,7 +235,15 @@ class _Columns:
     def _drop_needless(self, found: dict[str, list[int]]) -> None:
         """Give up the columns that only may be what their headers say, where others serve."""
         has_tolerance = not found.keys().isdisjoint(_TOLERANCES)
-        needless = ["zone"] * (has_tolerance or "max" in found)
+        others = [found[name][0] for name in (*_TOLERANCES, "max") if name in found]
+        needless = ["zone"] * bool(
+            "zone" in found and others and not self._stands_in(found["zone"][0], others)
+        )
+        if has_tolerance and "max" in found and self._is_unordered(found["max"][0]):
+            needless += LIMITS
+        if len(nominals := found.get("nominal", [])) > 1:
+            rank = roles_of(self._headers[nominals[0]]).get("nominal", 0)
+            needless += ["nominal"] * (rank >= _LOOSE_NOMINAL)
         if [len(found.get(name, ())) for name in LIMITS] != [1, 1]:
             is_lone = len(found.keys() & LIMITS) == 1
             needless += LIMITS * (has_tolerance or (is_lone and not self._is_plain))
@@ -217,6 +258,15 @@ class _Columns:
         for name in needless:
             if name not in self._wanted.given:
                 found.pop(name, None)
+
+    def _stands_in(self, column: int, others: list[int]) -> bool:
+        """Whether some row has this column, and none of the others."""
+        return any(
+            column in row.cells and row.cells.keys().isdisjoint(others) for row in self._rows
+        )
+
+    def _is_unordered(self, column: int) -> bool:
+        return self._headers[column].keys[1] in cell_keys("unordered")
 
     def _is_batch(self, found: dict[str, list[int]]) -> bool:
         """In a table of processes, "Quantity" is as often the size of the order."""
@@ -249,28 +299,41 @@ class _Columns:
         ignored = self._wanted.ignored(self._headers).values()
         taken = {at for columns in (*found.values(), *ignored) for at in columns}
         tests: dict[str, Callable[[int], bool]] = {"direction": self._has_signs}
+        if "sensitivity" in found:
+            tests["direction"] = lambda at: self._is_headed_by_sign(at) and self._has_signs(at)
         if self._is_plain and found.keys().isdisjoint(_TOLERANCES):
             tests["size"] = lambda at: self._suits("size", at, 0)
         if self._is_plain and found.keys() & _SIZES:
             tests["dimension"] = lambda at: self._mostly(at, lambda text: not _is_size(text))
         for role, test in tests.items():
-            spare = (at for at in sorted(self._headers) if at not in taken)
+            columns = (
+                range(max(self._headers, default=0) + 2) if role == "direction" else self._headers
+            )
+            spare = (at for at in sorted(columns) if at not in taken)
             if role not in found and (column := next(filter(test, spare), None)) is not None:
                 found[role] = [column]
                 taken.add(column)
-                header = self._headers[column]
+                letter = column_letters(column)
+                header = self._headers.setdefault(column, Header(letter, ("", "")))
                 if header.keys[1] != "pm":
+                    named = f' ("{header.text}")' * (header.text != letter)
                     warn(
-                        f'{self._place}: column {column_letters(column)} ("{header.text}") is read '
-                        f"as the {role}, by its cells; if not, use {setting('ignore', header.text)}"
+                        f"{self._place}: column {letter}{named} is read as the {role}, by its "
+                        f"cells; if not, use {setting('ignore', header.text)}"
                     )
+
+    def _is_headed_by_sign(self, column: int) -> bool:
+        return column in self._headers and self._headers[column].keys[1] == "pm"
 
     def _has_signs(self, column: int) -> bool:
         texts = self._texts(column)
-        if self._headers[column].keys[1] == "pm":
-            return all(direction_of(text) or text in ("1", "-1") for text in texts)
-        signs = {direction_of(text) for text in texts}
-        return "sensitivity" not in self._heading.matches and signs == {1, -1} and self._is_plain
+        signs = {direction_of(text) or _UNIT_SIGNS.get(text) for text in texts}
+        if column not in self._headers:
+            if column_letters(column) in map(str.upper, self._wanted.ignore):
+                return False
+        elif self._is_headed_by_sign(column):
+            return bool(signs) and None not in signs
+        return signs == {1, -1} and self._is_plain
 
     def _is_stack_up(self, found: dict[str, list[int]]) -> bool:
         """A sheet may name each part's process and cost, and still leave nothing to choose."""

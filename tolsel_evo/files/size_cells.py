@@ -1,10 +1,11 @@
 """The cells of a table's size and tolerance columns, and the units that they are in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache, partial
 
 from tolsel_evo.files.callouts import Callout, parse_grade, parse_size, parse_tolerance
+from tolsel_evo.files.routes import is_none
 from tolsel_evo.files.tables.headers import DEVIATIONS, LIMITS
 from tolsel_evo.files.tables.quantities import Quantity, parse_quantity
 from tolsel_evo.files.tables.table import Table, of_kind
@@ -150,6 +151,27 @@ class SizeCells:
                     kept = sizes if name in LIMITS or cell.form == "limits" else widths
                     kept += [each for each in cell.parts if each.unit != "%"]
         return sizes, widths
+
+
+def standard_deviations(
+    table: Table, dimensions: list[str], angles: Mapping[str, str], unit: str
+) -> list[Decimal | None]:
+    """The column `std_dev`, in `unit`, or in their own units for the `angles`."""
+    values: list[Decimal | None] = [None] * len(table)
+    for at, cell in enumerate(table.quantities("std_dev", parse_sigma)):
+        if cell and cell[0].value < 0:
+            table.refuse(at, "std_dev", "enter 0 or more")
+        elif cell:
+            angle = angles.get(dimensions[at])
+            named = cell[0]._replace(unit=cell[0].unit or angle or table.header("std_dev").unit)
+            values[at] = table.converted(at, "std_dev", named, angle or unit or named.unit)
+    return values
+
+
+def parse_sigma(text: str, mark: str, unit: str) -> tuple[Quantity, ...]:
+    """`±4σ` is 4, and a dash is nothing."""
+    bare = text.lower().removesuffix("σ").removesuffix("sigma").lstrip("≥>= ").strip()
+    return () if is_none(text) else (parse_quantity(bare or text, mark, unit),)
 
 
 def _numbers(cell: Callout) -> tuple[Quantity, ...]:

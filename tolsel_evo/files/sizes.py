@@ -1,5 +1,6 @@
 """Each dimension's nominal and each row's tolerance, from whichever columns state them."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,12 +15,13 @@ from tolsel_evo.files.deviation_columns import (
     pair_up,
     within_limits,
 )
-from tolsel_evo.files.size_cells import NOMINALS, RANGE, SizeCells
+from tolsel_evo.files.size_cells import NOMINALS, RANGE, SizeCells, standard_deviations
 from tolsel_evo.files.standards.iso import GENERAL, deviations
 from tolsel_evo.files.tables.headers import DEVIATIONS, LIMITS
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.units import convert, kind_of
+from tolsel_evo.files.tables.vocabulary import cell_words, mention_of
 from tolsel_evo.model.errors import InputError, unknown, warn
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.settings import setting
@@ -89,11 +91,15 @@ class _Reader:
         self._by_row = list(map(self._nominals.get, dimensions))
         self._unit = self._cells.unit
         self._fits: set[str] = set()
+        self._zones = _typed_zones(table)
 
     def sizes(self, general: str | None) -> Sizes:
         table = self._table
         columns = self._columns()
         bands: Bands = next(iter(columns.values()), [None] * len(table))
+        if not columns and table.is_stack_up and "std_dev" in table:
+            columns = {"std_dev": self._three_sigmas()}
+            bands = columns["std_dev"]
         if len(columns) > 1:
             bands = [self._agreed(at, columns) for at in range(len(table))]
         source = next(iter(columns), "")
@@ -158,6 +164,13 @@ class _Reader:
                 columns[name] = self._callout_bands(name)
         return columns
 
+    def _three_sigmas(self) -> Bands:
+        table = self._table
+        header = table.header("std_dev").text
+        warn(f'{table.place} has no tolerances, so each is 3 times its "{header}"')
+        sigmas = standard_deviations(table, self._dimensions, self._cells.angles, self._unit)
+        return [None if sigma is None else Band(3 * sigma, _ZERO) for sigma in sigmas]
+
     def _callout_bands(self, name: str) -> Bands:
         """Rows with the same cell share their band, where the nominal has no say in it."""
         known: dict[int, Band] = {}
@@ -167,7 +180,7 @@ class _Reader:
             if cell and not band:
                 band = self._band(at, name, cell)
                 is_fixed = cell.form == "deviations" and all(q.unit != "%" for q in cell.parts)
-                if band and is_fixed and not cell.code and not self._cells.angles:
+                if band and is_fixed and not (cell.code or self._cells.angles or self._zones):
                     known[id(cell)] = band
             bands.append(band)
         return bands
@@ -200,6 +213,13 @@ class _Reader:
             table.refuse(at, name, "enter 0 or more, or two deviations, as +0/-0.1")
             return None
         sign = cell.parts[0].sign
+        if name == "tolerance" and at in self._zones and not sign and cell.form != "zone":
+            flag = setting("ignore", table.header("tolerance_type").text)
+            reading = (
+                f"such a row's tolerance is a zone's width, and is halved; if it is ±, use {flag}"
+            )
+            table.note(at, "tolerance_type", reading)
+            return Band(values[0] / 2, _ZERO)
         if cell.form == "zone" or (name == "zone" and sign != "±"):
             table.note(at, name, "that is the width of a zone, so the tolerance is ± half of it")
             if cell.remark:
@@ -320,6 +340,18 @@ class _Reader:
                 self._negative[at] = band.middle < 0
                 found[at] = Band(band.tolerance, abs(band.middle) - nominal)
         return found
+
+
+def names_zone(text: str) -> bool:
+    """Whether a kind of tolerance, such as "Position" or "total", is given as a full width."""
+    return bool(mention_of("geometric").search(text)) or text.lower() in cell_words("full")
+
+
+def _typed_zones(table: Table) -> set[int]:
+    """The rows whose type makes a zone of their tolerance. A ± in the header outranks it."""
+    if "tolerance_type" not in table or re.search(r"±|\+ ?/? ?-", table.header("tolerance").text):
+        return set()
+    return {at for at, text in enumerate(table.texts("tolerance_type")) if names_zone(text)}
 
 
 def _is_near(one: Decimal, other: Decimal, band: Band) -> bool:

@@ -4,8 +4,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tolsel_evo.files.routes import is_none
+from tolsel_evo.files.size_cells import parse_sigma, standard_deviations
 from tolsel_evo.files.sizes import Sizes
-from tolsel_evo.files.tables.quantities import Quantity, parse_quantity
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.vocabulary import cell_keys, key_of
 from tolsel_evo.model.distributions import DISTRIBUTIONS
@@ -37,7 +37,7 @@ def read_spreads(table: Table, sizes: Sizes, dimensions: list[str]) -> Spreads:
     if not table.columns.keys() & {"cp", "cpk", "sigma_level", "std_dev"}:
         return spreads
     columns = [_indices(table, name) for name in ("cp", "cpk", "sigma_level")]
-    stated = _standard_deviations(table, sizes, dimensions)
+    stated = standard_deviations(table, dimensions, sizes.angles, sizes.unit)
     for at, (cp, cpk, level, sigma) in enumerate(zip(*columns, stated, strict=True)):
         band = sizes.bands[at]
         width = band.tolerance if band else None
@@ -109,7 +109,7 @@ def _settle_sigma(table: Table, sizes: Sizes) -> None:
     """Give a column headed `sigma` the role that its numbers have beside the tolerances."""
     if "sigma" not in table:
         return
-    cells, header = table.quantities("sigma", _without_sigma), table.header("sigma")
+    cells, header = table.quantities("sigma", parse_sigma), table.header("sigma")
     least, most = _USUAL_LEVELS
     numbers = [(at, cell[0]) for at, cell in enumerate(cells) if cell and cell[0].value > 0]
     has_unit = bool(header.unit) or any(each.unit for _, each in numbers)
@@ -133,31 +133,13 @@ def _settle_sigma(table: Table, sizes: Sizes) -> None:
         table.columns[name] = table.columns.pop("sigma")
 
 
-def _without_sigma(text: str, mark: str, unit: str) -> tuple[Quantity, ...]:
-    """`±4σ` is 4, and a dash is nothing."""
-    bare = text.lower().removesuffix("σ").removesuffix("sigma").lstrip("≥>= ").strip()
-    return () if is_none(text) else (parse_quantity(bare or text, mark, unit),)
-
-
 def _indices(table: Table, name: str) -> Column:
-    cells = table.quantities(name, _without_sigma)
+    cells = table.quantities(name, parse_sigma)
     for at, cell in enumerate(cells):
         if cell and (cell[0].unit or not 0 < cell[0].value < 100):
             table.refuse(at, name, "enter a plain number above 0 and below 100, or nothing")
             cells[at] = ()
     return [cell[0].value if cell else None for cell in cells]
-
-
-def _standard_deviations(table: Table, sizes: Sizes, dimensions: list[str]) -> Column:
-    values: Column = [None] * len(table)
-    for at, cell in enumerate(table.quantities("std_dev", _without_sigma)):
-        if cell and cell[0].value < 0:
-            table.refuse(at, "std_dev", "enter 0 or more")
-        elif cell:
-            angle = sizes.angles.get(dimensions[at])
-            named = cell[0]._replace(unit=cell[0].unit or angle or table.header("std_dev").unit)
-            values[at] = table.converted(at, "std_dev", named, angle or sizes.unit or named.unit)
-    return values
 
 
 def _distributions(table: Table) -> list[str]:

@@ -26,12 +26,12 @@ COLUMNS = (
     *("nominal", "size", "adds", "subtracts", "dimension", "process", "stack", "quantity"),
     *("tolerance", *DEVIATIONS, *LIMITS, "zone", "grade", *SPREAD_COLUMNS),
     *("cost", "time", "direction", "sensitivity", "unit", "distribution", "mean_shift"),
-    *("machine", "after", "curve", *CURVE_COLUMNS),
+    *("machine", "after", "curve", *CURVE_COLUMNS, "tolerance_type", "include"),
 )
 """The roles that a column can have. Their headers are in the folder `words`."""
 TEXT_COLUMNS = (
     *("dimension", "process", "stack", "direction", "unit", "distribution", "machine", "after"),
-    *("curve", "step", "currency"),
+    *("curve", "step", "currency", "tolerance_type", "include"),
 )
 
 _SIZES = ("tolerance", "nominal", "size", "adds", "subtracts", "zone", "std_dev")
@@ -49,6 +49,8 @@ KINDS = (
 _IN_BRACKETS = ("grade", "cp", "cpk")
 """What "Tolerance (IT)" or "Capability (Cpk)" holds is in its brackets."""
 _LONGEST = 200
+_HALF_KNOWN = 20
+"""Added to the rank of a header of which only half is known, so that any whole one comes first."""
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 _SIDE = re.compile(r"([-+−–]|upper|lower|plus|minus)?[ ,]*(.*)", re.IGNORECASE)
@@ -153,7 +155,9 @@ def _in_two_languages(name: str) -> dict[str, int]:
         alone = {} if first and second else first or second
         if "/" in gap[0] and alone.keys() & TEXT_COLUMNS:
             # "Machine / cell" gives one column of names two titles.
-            return {role: rank for role, rank in alone.items() if role in TEXT_COLUMNS}
+            return {
+                role: rank + _HALF_KNOWN for role, rank in alone.items() if role in TEXT_COLUMNS
+            }
     return {}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from tolsel_evo.files.tables.headers import (
     DEVIATIONS,
+    KINDS,
     LIMITS,
     TEXT_COLUMNS,
     Header,
@@ -32,7 +33,11 @@ _COMMENTED = re.compile(r"# \D|//")
 _NUMBER_START = re.compile(r"[^\w]*(?:[A-Za-z]{3} ?|[ØøΦφR] ?)?\d")
 _TOLERANCES = ("tolerance", *DEVIATIONS)
 _OTHER_TOLERANCES = ("size", "grade", "zone", "capability", *LIMITS)
-_MINOR = ("stack", "quantity", "cp", "cpk", "sigma", "sigma_level", "std_dev", "unit")
+_MINOR = (
+    *("stack", "quantity", "cp", "cpk", "sigma", "sigma_level", "std_dev", "unit"),
+    *("tolerance_type", "include"),
+)
+_ZERO = re.compile(r"[-+±]? ?0(?:[.,]0+)?")
 _RULE = re.compile(r"[-=_:*+–—]+")
 
 
@@ -51,7 +56,8 @@ class Heading:
         """How much this looks like the table's header. A summary has Min, Max and Cpk too."""
         found = self.matches.keys()
         minor = _MINOR if found.isdisjoint(_TOLERANCES) else (*_MINOR, *_OTHER_TOLERANCES)
-        return sum(0.01 if name in minor else 1 for name in found) + ("dimension" in found) / 2
+        bonus = ("dimension" in found) / 2 + ("direction" in found) / 10
+        return sum(0.01 if name in minor else 1 for name in found) + bonus
 
 
 def find_heading(rows: list[Row], wanted: Wanted) -> Heading:
@@ -61,7 +67,7 @@ def find_heading(rows: list[Row], wanted: Wanted) -> Heading:
         below = rows[at + 1].cells if at + 1 < len(rows) else {}
         joined = _joined(row.cells, below)
         cells = joined or row.cells
-        if len(cells) + 0.5 > best.score and (matches := wanted.match(cells)):
+        if len(cells) + 0.6 > best.score and (matches := wanted.match(cells)):
             headers = {column: parse_header(str(cell)) for column, cell in cells.items()}
             heading = Heading(at, at + (2 if joined else 1), headers, matches)
             best = heading if heading.score > best.score else best
@@ -103,6 +109,7 @@ class Body:
     def __init__(self, sheet: Sheet, heading: Heading, columns: Mapping[str, int]) -> None:
         self._sheet, self._heading, self._columns = sheet, heading, columns
         self._numeric = [at for name, at in columns.items() if name not in TEXT_COLUMNS]
+        self._sizes = [at for name, at in columns.items() if "length" in KINDS.get(name, ())]
         self._labels = [columns[name] for name in ("dimension", "process") if name in columns]
         if heading.is_stack_up and "dimension" in columns:
             self._labels = self._labels[:1]
@@ -110,7 +117,7 @@ class Body:
         above = sheet.rows[max(heading.start - 1, 0) : heading.start]
         self.blocks = [Block(_title(above[0]) if above else "", True, [])]
         self.left_out: dict[int, str] = {}
-        self._remarks: list[str] = []
+        self._remarks: dict[str, Row] = {}
 
     def data_rows(self) -> list[Row]:
         rows = self._sheet.rows[self._heading.end :]
@@ -118,9 +125,8 @@ class Body:
         stack, plain = self._columns.get("stack"), self._plain_rows(rows)
         data: list[Row] = []
         for at, row in enumerate(rows):
-            if plain[at] and not self.blocks[-1].is_closed:
-                kind = ""
-            else:
+            kind = self._unused(row) if self._results else ""
+            if not kind and (self.blocks[-1].is_closed or not plain[at]):
                 kind = self._kind(rows, at, footer, data)
             if kind:
                 self._leave_out(row, kind)
@@ -132,13 +138,17 @@ class Body:
             data.append(row)
             self.blocks[-1].rows.append(row)
         self.blocks = [block for block in self.blocks if block.rows]
-        self._tell(data)
         return data
 
     def stacks(self) -> list[str] | None:
         """Each data row's stack, if the sheet has a block of rows for each of several."""
         titles = stack_titles(self.blocks, self._columns.get("dimension"))
         if titles:
+            used = {block.title for block in self.blocks}
+            for text, row in list(self._remarks.items()):
+                if _title(row) in used:
+                    self.left_out[row.number] = "title"
+                    del self._remarks[text]
             return [t for t, block in zip(titles, self.blocks, strict=True) for _ in block.rows]
         if sum(block.has_header or block.is_closed for block in self.blocks[1:]):
             warn(
@@ -146,6 +156,19 @@ class Body:
                 "stack; if they are several, add a column headed stack"
             )
         return None
+
+    def _unused(self, row: Row) -> str:
+        """What a stack-up's row is, if it is switched off, or is a form's line with only 0."""
+        cells, columns = row.cells, self._columns
+        if str(cells.get(columns.get("include", -1), "")).lower() in cell_words("no"):
+            return "switched off"
+        if str(cells.get(columns.get("quantity", -1), "")) == "0":
+            return "switched off"
+        if self._labels and self._labels[0] not in cells:
+            sizes = [str(cells[at]) for at in self._sizes if at in cells]
+            if sizes and all(map(_ZERO.fullmatch, sizes)):
+                return "empty"
+        return ""
 
     def _plain_rows(self, rows: list[Row]) -> list[bool]:
         """Which rows are data at a glance. That only saves time: nearly all rows are."""
@@ -159,7 +182,10 @@ class Body:
             for name in set(names)
             if _TOTAL.fullmatch(text := str(name))
             or not text.strip("-–— ")
-            or (self._results and mention_of("result").search(text))
+            or (
+                self._results
+                and (mention_of("result").search(text) or _MENTIONS_TOTAL.search(text))
+            )
         }
         good = {cell for cell in set(numbers) if _NUMBER_START.match(str(cell))}
         plain = [
@@ -198,7 +224,7 @@ class Body:
     def _leave_out(self, row: Row, kind: str) -> None:
         self.left_out[row.number] = kind
         if kind == "remark":
-            self._remarks.append(f'{row.number} ("{str(next(iter(row.cells.values())))[:40]}")')
+            self._remarks[f'{row.number} ("{str(next(iter(row.cells.values())))[:40]}")'] = row
         if not self._results:
             return
         block = self.blocks[-1]
@@ -218,14 +244,15 @@ class Body:
                 self.blocks.pop()
             self.blocks.append(Block(_title(row), block.has_header and not block.rows, []))
 
-    def _tell(self, data: list[Row]) -> None:
+    def tell(self, data: list[Row]) -> None:
+        """Say which rows are left out, and which of `data` may not be meant."""
         titles = self._sheet.rows[: self._heading.start]
         above = [row.number for row in titles if self._has_numbers(row) and len(row.cells) > 2]
         hidden = self._sheet.unseen
         unseen = [row.number for row in data if row.number in hidden] if hidden else []
-        totals, results = (
+        totals, results, off = (
             [number for number, each in self.left_out.items() if each == kind]
-            for kind in ("total", "result")
+            for kind in ("total", "result", "switched off")
         )
         for numbers, message in (
             (
@@ -235,7 +262,8 @@ class Body:
             (above, "left out, above the header: {}"),
             (totals, "left out, as a total: {}"),
             (results, "left out, as the stack's result: {}; a dimension needs a direction"),
-            (self._remarks, "left out, as a remark: {}"),
+            (off, "left out, as switched off or with a quantity of 0: {}"),
+            (list(self._remarks), "left out, as a remark: {}"),
             (unseen, "read though hidden or struck through: {}; delete a row to leave it out"),
         ):
             if numbers:

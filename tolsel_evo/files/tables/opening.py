@@ -95,6 +95,9 @@ def open_table(
     columns = _columns(sheet, heading, wanted, required)
     body = Body(sheet, heading, columns)
     rows = body.data_rows()
+    may_part = heading.is_stack_up and "stack" not in (*columns, *map(str.lower, wanted.ignore))
+    stacks = body.stacks() if may_part else None
+    body.tell(rows)
     if not rows:
         raise InputError(f"{sheet.place} has a header but no rows", "add a row for each process")
     table = Table(sheet, heading.headers, columns, rows, reading.mark)
@@ -104,8 +107,7 @@ def open_table(
         top = sheet.rows[heading.start]
         width = len(top.cells) if sheet.separator == " " else top.width
         _find_split_cells(table, width, sheet.separator)
-    may_part = heading.is_stack_up and "stack" not in (*columns, *map(str.lower, wanted.ignore))
-    if may_part and (stacks := body.stacks()):
+    if stacks:
         table.add_column("stack", "(the titles of the blocks)", stacks)
     return table
 

@@ -13,6 +13,7 @@ from tolsel_evo.files.tables.vocabulary import cell_words, mention_of
 
 _TOLERANCES = ("tolerance", "plus", "minus", "upper", "lower", "size", "grade", "zone", "max")
 _NEAR = Decimal("0.02")
+_STACK_LABEL = re.compile(r"^stack(?:[ -]?up)? ?\d* ?: ?(?=.)", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]+")
 
 
@@ -37,6 +38,7 @@ class Results:
     def __init__(self, columns: Mapping[str, int]) -> None:
         self._name, self._nominal = columns.get("dimension"), columns.get("nominal")
         self._direction = columns.get("direction", columns.get("sensitivity"))
+        self._sides = {columns.get("adds", -1), columns.get("subtracts", -1)}
         self._tolerances = [columns[name] for name in _TOLERANCES if name in columns]
 
     def is_result(self, row: Row, above: Sequence[Row], is_apart: bool, is_closed: bool) -> bool:
@@ -55,6 +57,9 @@ class Results:
         hits = [word for word in words if mention_of("result").fullmatch(word)]
         is_named = bool(hits) and 2 * len(hits) >= len(words) and mention_of("result").match(label)
         lacks_tolerance = self._tolerances and cells.keys().isdisjoint(self._tolerances)
+        is_total = lacks_tolerance and mention_of("total").search(label)
+        if is_total and (lacks_direction or self._sides <= cells.keys()):
+            return True
         if is_closed and (lacks_direction or lacks_tolerance):
             return True
         if not hits and not lacks_direction:
@@ -106,14 +111,13 @@ def stack_titles(blocks: Sequence[Block], name: int | None) -> list[str] | None:
     names = [{row.cells.get(name) for row in block.rows} for block in blocks]  # type: ignore[arg-type]
     share_names = any(one & other - {None} for one, other in pairwise(names))
     are_closed = all(block.is_closed for block in blocks)
-    if all(map(_names_stack, titles)) or (
-        (are_closed or share_names) and (are_headed or all(titles))
-    ):
-        return [title or f"stack {at}" for at, title in enumerate(titles, 1)]
+    if all(map(names_stack, titles)) or are_closed + share_names + (are_headed or all(titles)) > 1:
+        return [_STACK_LABEL.sub("", title) or f"stack {at}" for at, title in enumerate(titles, 1)]
     return None
 
 
-def _names_stack(title: str) -> bool:
+def names_stack(title: str) -> bool:
+    """Whether a title has a word such as "stack" or "gap"."""
     words = _WORD.findall(title)
     return bool(mention_of("closing").search(title)) or any(
         usual_name(word) == "stack" for word in words[:3]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from tolsel_evo.files.tables.headers import Wanted
-from tolsel_evo.files.tables.layout import find_heading
 from tolsel_evo.files.tables.sheet import Cell, Row, Sheet
 
 _MOST_HEADERS = 40
@@ -21,7 +20,8 @@ def upright(sheet: Sheet, wanted: Wanted) -> Sheet:
         return sheet
     first = min(min(row.cells) for row in sheet.rows)
     headers = wanted.match({row.number: row.cells.get(first, "") for row in sheet.rows})
-    if len(headers) < 2 or len(find_heading(sheet.rows, wanted).matches) > 1:
+    words = ({at: c for at, c in row.cells.items() if c not in ("+", "-")} for row in sheet.rows)
+    if len(headers) < 2 or any(len(wanted.match(cells)) > 1 for cells in words):
         return sheet
     top = min(numbers[0] for numbers in headers.values())
     columns: dict[int, dict[int, Cell]] = {}
