@@ -1,14 +1,23 @@
 import dataclasses
+import sys
+import threading
+import time
 
+import numpy as np
 import pytest
 
+from tests.linear_cases import drawn_problem, listed_front, true_gap
 from tests.oracle import BENCHMARKS, points_of
 from tolsel_evo.model.errors import TooLargeError
+from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.problems.generator import generate
+from tolsel_evo.problems.generator import generate, plant
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers import auto
-from tolsel_evo.solvers.run import solve
+from tolsel_evo.solvers.exact.solver import Exact
+from tolsel_evo.solvers.portfolio import provers, race
+from tolsel_evo.solvers.portfolio.kernels import Kernels
+from tolsel_evo.solvers.run import Interrupted, solve
 
 SHOP = BENCHMARKS / "shop-50-three.toml"
 
@@ -47,11 +56,12 @@ def test_many_machines_go_to_milp():
     assert "machines" in result.notes[0]
 
 
-def test_past_the_memory_it_runs_annealing_as_if_asked_to_and_says_why():
+def test_past_the_memory_it_runs_annealing_and_says_why(monkeypatch):
+    monkeypatch.setattr(auto, "MOST_STEPS", 1e9)
     problem = load(SHOP)
     result = solve(problem, memory=0.001, seed=3, evaluations=500)
     assert (result.solver, result.exact, result.evaluations) == ("annealing", False, 500)
-    assert points_of(result) == points_of(solve(problem, "annealing", seed=3, evaluations=500))
+    assert points_of(result) == points_of(solve(problem, memory=0.001, seed=3, evaluations=500))
     assert "annealing" in result.notes[0]
     assert "memory" in result.notes[0]
 
@@ -66,7 +76,7 @@ def test_past_the_memory_it_runs_annealing_as_if_asked_to_and_says_why():
     ids=["exact", "milp", "enumerate"],
 )
 def test_every_proof_gives_up_after_a_count_of_steps(problem, monkeypatch):
-    monkeypatch.setattr(auto, "MOST_STEPS", 2e8)
+    monkeypatch.setattr(auto, "MOST_STEPS", 1e8)
     result = solve(problem, evaluations=200)
     assert (result.solver, len(result.front) > 0) == ("annealing", True)
     with pytest.raises(TooLargeError, match=r"too much work|too many"):
@@ -82,3 +92,103 @@ def test_epsilon_reaches_exact():
     result = solve(load(SHOP), epsilon=0.05)
     assert (result.solver, result.exact) == ("exact", False)
     assert 3 < len(result.front) < 1000
+
+
+@pytest.mark.parametrize(
+    ("problem", "order"),
+    [
+        (plant(100, 0, 20), ["milp", "exact"]),
+        (plant(20, 10, 10), ["milp", "exact"]),
+        (plant(60, 10, 3), ["exact", "milp"]),
+        (plant(60, 20, 3), ["milp"]),
+        (load(SHOP, stack="spotts"), ["exact"]),
+        (load("lee-a", stack="hybrid"), ["enumerate"]),
+    ],
+    ids=["stacks", "both", "few stacks", "machines", "not linear", "simulated"],
+)
+def test_the_choice_of_prover(problem, order):
+    assert [each.name for each in provers.choose_provers(problem, Exact())[0]] == order
+
+
+def choose(monkeypatch, *names):
+    """Give `auto` these provers. An `exact` never ends, but for the clock or an exception."""
+
+    def endless(problem, budget, steps):
+        limit = provers.WorkLimit(budget, "")
+        while True:
+            time.sleep(0.005)
+            limit.spend(0)
+
+    chosen = [provers.Prover(name, endless) for name in names]
+    monkeypatch.setattr(auto, "choose_provers", lambda problem, exact: (chosen, []))
+
+
+def test_the_branch_and_bound_overtakes_a_first_choice_that_was_wrong(monkeypatch):
+    choose(monkeypatch, "exact", "milp")
+    monkeypatch.setattr(race, "_HEAD_START", 0.001)
+    problem = generate(7, "plant", 2)
+    result = solve(problem)
+    assert (result.solver, result.exact, result.notes) == ("milp", True, ())
+    assert points_of(result) == points_of(solve(problem, "enumerate"))
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_gap_of_a_run_that_is_cut_short_is_never_too_small(seed, monkeypatch):
+    choose(monkeypatch, "milp")
+    monkeypatch.setattr(auto, "MOST_STEPS", 1e7)
+    problem = drawn_problem(seed, ("worst-case", "rss", "spotts"))
+    result, true = solve(problem, evaluations=8), listed_front(problem)
+    if result.exact:
+        assert result.front.keys.tolist() == true.keys.tolist()
+    elif len(result.front):
+        assert result.known_gap >= true_gap(result.front, true)
+
+
+def test_seconds_give_a_front_with_its_gap_and_steady_progress():
+    problem, shares, threads = generate(100, "plant"), [], threading.active_count()
+    result = solve(problem, seconds=0.6, progress=shares.append)
+    assert (result.solver, result.exact, threading.active_count()) == ("annealing", False, threads)
+    assert len(result.front) > 0
+    assert shares == sorted(shares)
+    assert 0.9 < shares[-1] <= 1
+    assert "milp needs more time" in result.notes[0]
+
+
+@pytest.mark.parametrize("share", [0.0, 0.02])
+def test_ctrl_c_keeps_the_start_and_what_was_found(share, monkeypatch):
+    monkeypatch.setattr(race, "_HEAD_START", 0.01)
+    problem, threads = generate(100, "plant"), threading.active_count()
+    start = Front.of(problem, np.zeros((1, 100), dtype=int))
+
+    def interrupt(done):
+        if done >= share:
+            raise KeyboardInterrupt
+
+    with pytest.raises(Interrupted) as stop:
+        solve(problem, progress=interrupt, start=start.plans, evaluations=10**9, seconds=30)
+    result = stop.value.result
+    assert (result.truncated, result.exact, threading.active_count()) == (True, False, threads)
+    assert (result.front.keys <= start.keys).all(axis=1).any()
+
+
+def test_with_no_bound_a_search_that_finds_nothing_new_ends_early(monkeypatch):
+    monkeypatch.setattr(race, "_LEAST_STALL", 0.002)
+    criteria = {"loose": lambda plans: (plans > 0).sum(axis=1)}
+    result = solve(load(BENCHMARKS / "shop-30.csv", minimize="loose", criteria=criteria))
+    assert (result.front.points.tolist(), result.exact, result.gap) == ([[0]], False, None)
+    assert result.seconds < race.DEFAULT_SECONDS / 2
+
+
+def test_code_that_is_not_in_the_cache_is_compiled_by_a_child(tmp_path, monkeypatch):
+    (tmp_path / "cold_kernel.py").write_text(
+        "from tolsel_evo.solvers.exact.compiling import kernel\n"
+        "@kernel('i8(i8)')\ndef twice(x):\n    return 2 * x\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    kernels = Kernels()
+    assert not kernels.ready("cold_kernel")
+    kernels.wait()
+    assert kernels.ready("cold_kernel")
+    twice = sys.modules.pop("cold_kernel").twice
+    assert (twice(4), len(twice.stats.cache_hits)) == (8, 1)
+    assert Kernels().ready("cold_kernel")

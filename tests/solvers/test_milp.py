@@ -80,7 +80,7 @@ def test_objectives_too_fine_for_highs_are_proven_in_integers(method):
 def test_a_front_that_neither_method_can_decide_is_not_marked_exact(monkeypatch):
     monkeypatch.setattr(leaves, "_MOST_SEARCH_NODES", 0)
     monkeypatch.setattr(program, "_MOST_BARRED", 2)
-    table = [[("1.000000001", 0, 2), ("2.000000002", 0, 0)]] * 5 + [[(0, 0, 0), (1, 0, 0)]]
+    table = [[("1.000000001", 0, 2), ("2.000000002", 0, 0)]] * 5 + [[(0, 0, 0), (1, 0, 1)]]
     problem = table_problem(table, ["cost"], {"tolerance": 5})
     result = solve(problem, "milp")
     assert (result.exact, 0 < result.gap < 1e-4) == (False, True)

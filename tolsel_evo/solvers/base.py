@@ -25,6 +25,9 @@ class Solver(ABC):
     stochastic: ClassVar[bool] = True
     """A stochastic solver runs once a seed, within the evaluation budget. Others run once."""
 
+    paces_itself: ClassVar[bool] = False
+    """Whether a stochastic solver that is given no budget needs no default one."""
+
     revision: ClassVar[int] = 1
     """Raise it when the results change, so that stored runs are made again."""
 

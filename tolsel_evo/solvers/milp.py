@@ -16,6 +16,8 @@ from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact.work_limit import WorkLimit, WorkLimitExceeded
 
+TIES_NOTE = "among plans with equal objectives, one that is better in other ways may be missed"
+
 
 class Milp(Solver):
     """Branch and bound on a 0-1 program. Exact, for many set-ups, many stacks or a bottleneck."""
@@ -71,8 +73,7 @@ class Milp(Solver):
             return replace(budget.result(front=front, notes=(note,)), known_gap=gap)
         with suppress(WorkLimitExceeded):
             return budget.result(front=break_ties(problem, tree), exact=True)
-        note = "time ran out while choosing among plans with equal objectives"
-        return budget.result(front=front, exact=True, notes=(note,))
+        return budget.result(front=front, exact=True, notes=(TIES_NOTE,))
 
 
 def _keep(budget: Budget, plans: Plans) -> None:

@@ -47,8 +47,8 @@ def solve(
         problem: From `load` or `generate`.
         solver: A name from `tolsel list`, or a `Solver` of your own.
         seed: The seed of the random numbers.
-        evaluations: The most plans to score. With neither this nor `seconds`, a stochastic solver
-            gets 20,000 and a deterministic one runs to its end.
+        evaluations: The most plans to score. With neither this nor `seconds`, `auto` takes up
+            to 30 s, another stochastic solver gets 20,000, and a deterministic one runs to its end.
         seconds: The most time, without imports and compiling.
         progress: Called now and then with the share of the work that is done.
         start: Plans to begin from, feasible or not; the front is never worse than they are. A
@@ -82,7 +82,7 @@ def solve(
         name = solver_name(solver)
     if reason := solver.refusal(problem):
         raise InputError(f"{name} can't take this problem: {reason}")
-    if solver.stochastic and evaluations is None and seconds is None:
+    if solver.stochastic and not solver.paces_itself and evaluations is None and seconds is None:
         evaluations = DEFAULT_EVALUATIONS
     if len(problem.objectives) > 2:
         import moocore  # noqa: F401  (the archive needs it, and imports are off the clock)

@@ -103,22 +103,25 @@ def test_a_result_works_out_its_gap_once_and_only_when_asked():
 def test_a_search_in_a_thread_proves_the_front_and_hands_over_its_plans():
     problem = generate(8, "plant", 1)
     poor, true = solve(problem, "random", evaluations=300).front, solve(problem, "enumerate").front
-    with GapSearch(problem) as bounds:
-        bounds.offer(poor)
-        assert bounds.wait(60)
+    bounds = GapSearch(problem)
+    bounds.offer(poor)
+    bounds.start()
+    assert bounds.wait(60)
     assert bounds.front.keys.tolist() == true.keys.tolist()
-    seeded = Front.of(problem, np.vstack([poor.plans, bounds.plans()]))
-    assert (bounds.finish(seeded), len(bounds.plans())) == (0, 0)
-    assert bounds.finish(poor) == pytest.approx(true_gap(poor, true), rel=1e-3)
+    seeded = Front.of(problem, np.vstack([poor.plans, bounds.plans()[0]]))
+    assert (bounds.gap_of(seeded), len(bounds.plans()[0])) == (0, 0)
+    assert bounds.gap_of(poor) == pytest.approx(true_gap(poor, true), rel=1e-3)
 
 
 def test_a_search_that_is_stopped_leaves_a_valid_gap_and_no_thread():
     problem, before = load(BENCHMARKS / "plant-40.toml"), threading.active_count()
     true = np.loadtxt(BENCHMARKS / "plant-40.front.csv", delimiter=",", skiprows=1)
     front = Front.of(problem, np.zeros((1, 40), dtype=int))
-    with GapSearch(problem) as bounds:
-        bounds.offer(front)
-        while bounds.steps < 3e7:
-            assert not bounds.wait(0.005)
+    bounds = GapSearch(problem)
+    bounds.offer(front)
+    bounds.start()
+    while bounds.steps < 3e7:
+        assert not bounds.wait(0.005)
+    bounds.stop()
     assert threading.active_count() == before
-    assert (front.points / true).max() - 1 <= bounds.finish(front) < 2
+    assert (front.points / true).max() - 1 <= bounds.gap_of(front) < 2

@@ -1,16 +1,17 @@
 """The branch and bound in a thread, beside a search that hands it fronts and takes its plans."""
 
+import math
 import threading
 from collections import deque
 from itertools import islice
-from typing import Self
 
 import numpy as np
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.solvers.bounds.abilities import has_bounds, nonlinear_criteria
+from tolsel_evo.solvers.bounds import depth_first  # noqa: F401  (not to be loaded in the thread)
+from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
 from tolsel_evo.solvers.bounds.gap import Stopped, as_gap
 from tolsel_evo.solvers.bounds.model import LinearModel
 from tolsel_evo.solvers.bounds.ties import break_ties
@@ -18,95 +19,106 @@ from tolsel_evo.solvers.bounds.tree import Tree
 
 
 class GapSearch:
-    """Narrows the gap, and perhaps proves the front, for as long as a `with` block lasts.
+    """Narrows the gap, and perhaps proves the front, from `start` until `stop`.
 
-    It does nothing for a problem with an objective that has no linear form.
+    Args:
+        problem: Its objectives must all have a linear form.
+        steps: The most work.
 
     Attributes:
-        front: The proven front, once there is one. It is empty if no plan is feasible.
+        settled: Whether the points of the front are proven. Ties may be yet to break.
+        front: The proven front, once the work has ended. It is empty if no plan is feasible.
+        ties_broken: Whether that has the best plan for each point.
         steps: The work done so far.
 
     Examples:
         >>> import tolsel_evo as ts
         >>> problem = ts.generate(12, "plant")
-        >>> with GapSearch(problem) as bounds:
-        ...     found = ts.solve(problem, "random", evaluations=500).front
-        ...     bounds.offer(found)
-        ...     ended = bounds.wait(60)
-        >>> bounds.finish(found) > 0, bounds.finish(bounds.front)
-        (True, 0.0)
+        >>> bounds = GapSearch(problem)
+        >>> bounds.start()
+        >>> found = ts.solve(problem, "random", evaluations=500).front
+        >>> bounds.offer(found)
+        >>> bounds.wait(60), bounds.gap_of(found) > 0, bounds.gap_of(bounds.front)
+        (True, True, 0.0)
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, steps: float = math.inf) -> None:
         self.front: Front | None = None
-        self.steps = 0.0
+        self.settled = self.ties_broken = False
+        self.steps, self._most_steps = 0.0, steps
         self._problem = problem
-        self._tree = Tree(LinearModel(problem), self._spend) if has_bounds(problem) else None
+        self._tree = Tree(LinearModel(problem), self._spend)
         self._offers: deque[Front] = deque(maxlen=1)
-        self._seeds: deque[Ints] = deque()
-        self._ratio, self._shared = np.inf, 0
+        self._found: deque[Ints] = deque()
+        self._rounded: deque[Ints] = deque()
+        self._shared = 0
         self._error: BaseException | None = None
         self._stop, self._ended = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="gap")
 
-    def __enter__(self) -> Self:
+    def start(self) -> None:
         self._thread.start()
-        return self
 
-    def __exit__(self, *_: object) -> None:
+    def stop(self) -> None:
+        """End the work, and raise whatever went wrong in it."""
         self._stop.set()
-        self._thread.join()
-
-    @property
-    def proven(self) -> bool:
-        return self.front is not None
-
-    @property
-    def gap(self) -> float | None:
-        """The gap so far of all plans offered and found, for showing progress."""
-        return as_gap(self._ratio) if self._tree and self._tree.model.relative else None
+        if self._thread.ident:
+            self._thread.join()
+        if self._error:
+            raise self._error
 
     def wait(self, seconds: float) -> bool:
-        """Whether the work has ended by itself, now or within so many seconds."""
+        """Whether the work has ended, now or within so many seconds."""
         return self._ended.wait(seconds)
 
     def offer(self, front: Front) -> None:
         """Hand over the best front so far. The better it is, the less there is to search."""
         self._offers.append(front)
 
-    def plans(self) -> Ints:
-        """(count, dimensions): plans met since the last call, to be scored.
+    def plans(self) -> tuple[Ints, Ints]:
+        """Plans met since the last call, to be scored. Each array is (count, dimensions).
 
-        Some are the best of their kind. Others are rounded from linear programs, one for each set
-        of machines, and may be past a limit.
+        The first are the best of their kind. The others are rounded from linear programs, one for
+        each set of machines, and may be past a limit.
         """
-        found = [self._seeds.popleft() for _ in range(len(self._seeds))]
-        return np.array(found, dtype=np.int64).reshape(-1, len(self._problem.dimensions))
+        return self._drained(self._found), self._drained(self._rounded)
 
-    def finish(self, front: Front) -> float | None:
+    @property
+    def shortfall(self) -> str:
+        """Why there is no proof."""
+        if self._tree.finished:
+            return "milp can't prove a front with so many digits"
+        return "milp needs more " + ("work" if self.steps > self._most_steps else "time")
+
+    def gap_of(self, front: Front) -> float | None:
         """End the work, and give the gap of a front, or None where no bound is known."""
-        self.__exit__()
-        if self._error:
-            raise self._error
-        if (tree := self._tree) is None or not len(front):
+        self.stop()
+        if not len(front):
             return None
+        tree = self._tree
         tree.add(front.plans, front.keys)
         tree.refresh()
         ratio = tree.ratio_of(front.keys)
         return as_gap(ratio) if tree.model.relative or (ratio == 1 and tree.finished) else None
 
+    def _drained(self, plans: deque[Ints]) -> Ints:
+        found = [plans.popleft() for _ in range(len(plans))]
+        return np.array(found, dtype=np.int64).reshape(-1, len(self._problem.dimensions))
+
     def _spend(self, steps: float) -> None:
         self.steps += steps
-        if self._stop.is_set():
+        if self._stop.is_set() or self.steps > self._most_steps:
             raise Stopped
 
     def _run(self) -> None:
+        tree = self._tree
         try:
-            if tree := self._tree:
-                while not tree.finished:
-                    self._step(tree)
-                if not tree.doubt and not nonlinear_criteria(self._problem):
-                    self._prove(tree)
+            while not tree.finished:
+                self._step(tree)
+            # No plan in a relaxation is no plan at all.
+            if not tree.doubt and not (len(tree.plans) and nonlinear_criteria(self._problem)):
+                self.front, self.settled = Front.of(self._problem, tree.plans), True
+                self.front, self.ties_broken = break_ties(self._problem, tree), True
         except Stopped:
             pass
         except BaseException as error:
@@ -118,13 +130,6 @@ class GapSearch:
         if self._offers:
             front = self._offers.pop()
             tree.add(front.plans, front.keys)
-        self._seeds.extend(tree.step())
-        self._seeds.extend(islice(tree.rounded.values(), self._shared, None))
-        self._ratio, self._shared = tree.ratio, len(tree.rounded)
-
-    def _prove(self, tree: Tree) -> None:
-        front = Front.of(self._problem, tree.plans)
-        try:
-            front = break_ties(self._problem, tree)
-        finally:
-            self.front = front
+        self._found.extend(tree.step())
+        self._rounded.extend(islice(tree.rounded.values(), self._shared, None))
+        self._shared = len(tree.rounded)
