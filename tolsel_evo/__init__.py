@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from tolsel_evo.model.problem import Problem as Problem
     from tolsel_evo.model.result import Result as Result
     from tolsel_evo.model.stacks import Stack as Stack
+    from tolsel_evo.problems.checking import check as check
     from tolsel_evo.problems.generator import generate as generate
     from tolsel_evo.problems.loading import load as load
     from tolsel_evo.results.reading import read_result as read_result
@@ -65,6 +66,7 @@ _NAMES = {
     "model.front": ("Front",),
     "model.problem": ("Problem",),
     "model.result": ("Result",),
+    "problems.checking": ("check",),
     "problems.generator": ("generate",),
     "problems.loading": ("load",),
     "analysis.analyze": ("analyze",),

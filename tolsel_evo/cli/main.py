@@ -20,6 +20,8 @@ COMMANDS = (
     "solve",
     "explore",
     "analyze",
+    "check",
+    "template",
     "allocate",
     "fit",
     "compare",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -45,7 +45,7 @@ class ProblemFlags:
         str,
         typer.Argument(
             metavar="PROBLEM",
-            help="A table (CSV, TSV, xlsx), a problem file (TOML), or lee-a to lee-h.",
+            help="A table (CSV, xlsx, xls, ods), a problem file (TOML), or lee-a to lee-h.",
         ),
     ]
     minimize: Annotated[
@@ -109,21 +109,24 @@ class ProblemFlags:
     def load(self) -> Problem:
         return self._definition.problem(self.steps)
 
+    def choices(self) -> dict[str, Any]:
+        """The flags as keywords of `load`."""
+        return {
+            "minimize": None if self.minimize is None else names(self.minimize),
+            "limits": assignments("--limit", self.limits, "tolerance=0.023"),
+            "model": self.model,
+            "stack": self.stack,
+            "fix": assignments("--fix", self.fix, "shaft=grind"),
+            "without": self.without,
+            "batch": self.batch,
+            "sheet": self.sheet,
+            "columns": assignments("--column", self.columns, 'tolerance="Tol. band"'),
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "ignore": self.ignore,
+            "general_tolerance": self.general_tolerance,
+        }
+
     @cached_property
     def _definition(self) -> Definition:
-        return load_definition(
-            self.source,
-            minimize=None if self.minimize is None else names(self.minimize),
-            limits=assignments("--limit", self.limits, "tolerance=0.023"),
-            model=self.model,
-            stack=self.stack,
-            fix=assignments("--fix", self.fix, "shaft=grind"),
-            without=self.without,
-            batch=self.batch,
-            sheet=self.sheet,
-            columns=assignments("--column", self.columns, 'tolerance="Tol. band"'),
-            decimal=self.decimal,
-            encoding=self.encoding,
-            ignore=self.ignore,
-            general_tolerance=self.general_tolerance,
-        )
+        return load_definition(self.source, **self.choices())

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tolsel_evo.files.sizes import Key, Sizes, one_for_each
-from tolsel_evo.files.tables.quantities import Quantity, parse_quantity
+from tolsel_evo.files.tables.quantities import CellError, Quantity, parse_quantity
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.files.tables.table import Table
 from tolsel_evo.files.tables.units import convert, kind_of, unit_named
@@ -162,6 +162,8 @@ def _number_or_word(text: str, mark: str, unit: str) -> tuple[Quantity, ...]:
         return (Quantity(Decimal(sign)),)
     if (ratio := _RATIO.fullmatch(text)) and ratio[1]:
         return (parse_quantity(ratio[1], mark)._replace(unit=f"{ratio[2]}/{ratio[3]}"),)
+    if not any(map(str.isdigit, text)):
+        raise CellError("enter + or -, or a number")
     return (parse_quantity(text, mark, unit),)
 
 

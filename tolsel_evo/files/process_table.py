@@ -1,6 +1,6 @@
 """The process table: one row a process, or one row a dimension in a plain stack-up."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -60,7 +60,14 @@ class RowsRead(NamedTuple):
     sizes: Sizes
     terms: Terms
     quantities: dict[str, int]
-    units: dict[str, str]
+
+
+@dataclass
+class Inspection:
+    """Filled in as a table is read, so that it shows how far a faulty one was understood."""
+
+    table: Table | None = None
+    rows: RowsRead | None = None
 
 
 def read_process_table(
@@ -68,16 +75,17 @@ def read_process_table(
     reading: Reading,
     asked: Sequence[str] = (),
     only_asked: bool = False,
-    inspect: Callable[[RowsRead], None] | None = None,
+    inspection: Inspection | None = None,
 ) -> ProcessTable:
     """Read cost, time and tolerance, and the other number columns that are `asked` for.
 
-    With `only_asked`, a time column with gaps is left out unless it is asked for. `inspect` is
-    called once all rows are read, before their faults are raised.
+    With `only_asked`, a time column with gaps is left out unless it is asked for.
     """
     spellings = _spellings(asked)
     others = [name for name in dict.fromkeys(spellings.values()) if name not in USUAL_CRITERIA]
     table = open_table(source, COLUMNS, ["dimension"], reading, others, _reshaped, settle_roles)
+    inspection = inspection or Inspection()
+    inspection.table = table
     choose_totals(table, table.pointed, others)
     criteria = _found(table, spellings)
     _drop_gaps(table, criteria.values(), only_asked)
@@ -105,8 +113,7 @@ def read_process_table(
     built = build_dimensions(table, dimensions, steps, sizes.nominals, quantities)
     units = {name: each.unit for name, each in costing.columns.items()} | {"tolerance": sizes.unit}
     units = {name: unit for name, unit in units.items() if unit}
-    if inspect:
-        inspect(RowsRead(table, dimensions, stacks, steps, sizes, terms, quantities, units))
+    inspection.rows = RowsRead(table, dimensions, stacks, steps, sizes, terms, quantities)
     table.check()
     tell_doubtful_names(table, typed)
     unused = table.unused()

@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from tolsel_evo.files.process_table import ProcessTable, RowsRead, read_process_table
+from tolsel_evo.files.process_table import Inspection, ProcessTable, read_process_table
 from tolsel_evo.files.tables.headers import parse_header
 from tolsel_evo.files.tables.opening import Reading
 from tolsel_evo.files.tables.quantities import parse_amount
@@ -124,7 +124,7 @@ def load_definition(
     criteria: Functions | None = None,
     steps: int | None = None,
     batch: int | None = None,
-    inspect: Callable[[RowsRead], None] | None = None,
+    inspection: Inspection | None = None,
     **reading: Any,
 ) -> Definition:
     """As `load`, but the result keeps its curves and pairs, and needs no objectives."""
@@ -144,7 +144,7 @@ def load_definition(
         asked.append("time")
     steps = found.file.steps if steps is None and found.file else steps
     table = read_process_table(
-        found.table, _reading(found, reading), asked, bool(objectives), inspect
+        found.table, _reading(found, reading), asked, bool(objectives), inspection
     )
     with located(place):
         assembly = assemble(found.name, table, found.file)

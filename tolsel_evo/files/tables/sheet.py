@@ -56,7 +56,8 @@ class Sheet:
     """The filled rows of a text file, of one sheet of a workbook, or of rows from Python.
 
     `separator` is a text file's. `unseen` holds the rows that are hidden or struck through.
-    `remark` says how it was rearranged, if it was.
+    `remark` says how it was rearranged, if it was, and `added` is the column that this made of
+    names in its headers.
     """
 
     place: str
@@ -66,6 +67,10 @@ class Sheet:
     hidden: bool = False
     unseen: set[int] = field(default_factory=set)
     remark: str = ""
+    added: int | None = None
+
+    def column_place(self, column: int) -> str:
+        return "" if column == self.added else column_letters(column)
 
     def cell_place(self, row: int, column: int) -> str:
         return f"{self.place}, cell {column_letters(column)}{row}"

@@ -118,4 +118,4 @@ def _from_columns(sheet: Sheet, heading: Heading, stacks: dict[int, str]) -> She
             ] or [row._replace(cells=shared | {sign: "+", name: "-"})]
         elif shared:
             rows.append(row._replace(cells=shared))
-    return replace(sheet, rows=rows, separator=sheet.separator.strip(" "))
+    return replace(sheet, rows=rows, separator=sheet.separator.strip(" "), added=name)

@@ -10,6 +10,9 @@ _MOST_HEADERS = 40
 
 @dataclass(frozen=True)
 class _Transposed(Sheet):
+    def column_place(self, column: int) -> str:
+        return f"row {column + 1}"
+
     def cell_place(self, row: int, column: int) -> str:
         return super().cell_place(column + 1, row - 1)
 

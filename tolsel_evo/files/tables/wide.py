@@ -192,7 +192,9 @@ def _stacked(sheet: Sheet, groups: Groups, header: Row, start: int, end: int) ->
                 made.append(row._replace(cells={**shared, **named, **own}, moved=moved))
         rows += made or [row._replace(cells=shared)] * bool(shared)
     remark = f"is read as a group of columns for each process: {listed(groups)}"
-    return replace(sheet, rows=rows, separator=sheet.separator.strip(" "), remark=remark)
+    added = None if process in grouped else process
+    separator = sheet.separator.strip(" ")
+    return replace(sheet, rows=rows, separator=separator, remark=remark, added=added)
 
 
 def _kind(header: str) -> str:
