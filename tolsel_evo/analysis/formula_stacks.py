@@ -10,13 +10,13 @@ from tolsel_evo.model.criteria.formula_tolerance import (
     WorstCase,
     without_sensitivities,
 )
-from tolsel_evo.model.errors import InputError, warn
+from tolsel_evo.model.errors import warn
 from tolsel_evo.model.formulas.limit_states import ABOVE, BELOW, UNDEFINED
 from tolsel_evo.model.formulas.moments import Moments
 from tolsel_evo.model.formulas.sizes import Sizes
 from tolsel_evo.model.numbers import Floats, to_decimal
 from tolsel_evo.model.reliability.system import System
-from tolsel_evo.model.stacks import STACK_MODELS, Simulation, Stack
+from tolsel_evo.model.stacks import STACK_MODELS, Simulation, Stack, UnboundedError
 from tolsel_evo.problems.stack_notes import tell_about_sensitivities
 
 _POINTS = 2**15
@@ -54,7 +54,7 @@ class CurvedStack:
         """The least and greatest size within the tolerances; None if there is no bound."""
         try:
             low, high = WorstCase(self._chosen, self._stack).ends(self._plan)
-        except InputError:
+        except UnboundedError:
             return None
         return _short(low[0]), _short(high[0])
 

@@ -62,9 +62,12 @@ def score_alone(
     return float(criterion.values(key)[0]), limit is None or bool(key[0] <= criterion.bound(limit))
 
 
-def totals_alone(assembly: Assembly) -> dict[str, float]:
-    """Every criterion of an assembly that is cut down to one plan."""
-    totals = Problem(assembly).totals(np.zeros((1, len(assembly.dimensions)), dtype=int))
+def totals_alone(
+    assembly: Assembly, limits: Mapping[str, Decimal] | None = None
+) -> dict[str, float]:
+    """Every criterion of an assembly that is cut down to one plan, and any that is limited."""
+    plan = np.zeros((1, len(assembly.dimensions)), dtype=int)
+    totals = Problem(assembly, (), limits or {}).totals(plan)
     return {name: float(column[0]) for name, column in totals.items()}
 
 

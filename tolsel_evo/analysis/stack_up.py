@@ -21,7 +21,7 @@ from tolsel_evo.model.numbers import Floats, show, to_decimal
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.settings import setting
 from tolsel_evo.model.spread import Spread
-from tolsel_evo.model.stacks import STACK_MODELS, Stack
+from tolsel_evo.model.stacks import STACK_MODELS, Stack, UnboundedError
 from tolsel_evo.problems.stack_notes import tell_missing_nominals
 
 if TYPE_CHECKING:
@@ -223,7 +223,7 @@ def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
 def _tolerance(chosen: Assembly, stack: Stack, model: str) -> float | None:
     try:
         return score_alone(stack_criterion(chosen, dataclasses.replace(stack, model=model)))[0]
-    except (TooLargeError, InputError) as error:
+    except (TooLargeError, UnboundedError) as error:
         warn(f"{model} is left out: {error}")
         return None
 

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from tolsel_evo.model.formulas.formula import Formula
 
 
+class UnboundedError(InputError):
+    """A formula has no greatest or no least value within the tolerances."""
+
+
 @dataclass(frozen=True)
 class Stack:
     """A tolerance stack-up: a chain of dimensions, or a formula of them (an assembly function).

@@ -11,19 +11,23 @@ from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
 
 def tell_about_stacks(assembly: Assembly, asked: Collection[str]) -> None:
     """`asked` are the criteria that are minimised or limited."""
-    is_column = "rejects" in assembly.dimensions[0].processes[0].values
     for name, stack in assembly.stack_criteria.items():
-        own = {f"rejects:{stack.name}", f"rejects:{name}", *(() if is_column else ("rejects",))}
-        counted = stack.specified and not own.isdisjoint(asked)
-        if stack.specified and not (counted or stack.loss or name in asked):
+        if stack.specified and not (_is_counted(assembly, name, asked) or name in asked):
             warn(
                 f'lower and upper of stack "{stack.name}" are for its yield, and rule out no '
                 f"plan; to hold its rejects, use {setting('limits', {'rejects': 'PPM'})}, and to "
                 "hold its ± tolerance, give it a limit too"
             )
-        if counted or stack.loss or stack.curved:
+    tell_about_formulas(assembly, asked)
+
+
+def tell_about_formulas(assembly: Assembly, asked: Collection[str]) -> None:
+    """What is assumed for formulas, rejects and losses."""
+    for name, stack in assembly.stack_criteria.items():
+        counted = _is_counted(assembly, name, asked)
+        if counted or stack.curved:
             tell_missing_nominals(assembly, [stack])
-        if counted or stack.loss:
+        if counted:
             _tell_about_centring(assembly, stack)
         model = STACK_MODELS[stack.model]
         if stack.curved and isinstance(model, ClosedForm) and model.squared:
@@ -54,6 +58,16 @@ def tell_about_sensitivities(assembly: Assembly, stack: Stack, models: str) -> N
             f"behind {models} mislead (σ comes out {linearity.error:+.0%}); worst-case, "
             "monte-carlo and rejects use the formula itself"
         )
+
+
+def _is_counted(assembly: Assembly, name: str, asked: Collection[str]) -> bool:
+    """Whether a stack's specification limits bear on the choice, through rejects or a loss."""
+    stack, is_column = (
+        assembly.stack_criteria[name],
+        "rejects" in assembly.dimensions[0].processes[0].values,
+    )
+    own = {f"rejects:{stack.name}", f"rejects:{name}", *(() if is_column else ("rejects",))}
+    return bool(stack.loss) or (stack.specified and not own.isdisjoint(asked))
 
 
 def _tell_about_centring(assembly: Assembly, stack: Stack) -> None:

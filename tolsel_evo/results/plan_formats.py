@@ -60,7 +60,7 @@ def analysis_rows(analysis: "Analysis") -> Rows:
 
 def allocation_record(allocation: "Allocation") -> Record:
     keys = ("cost", "tolerance", "plan", "tolerances", "costs", "totals")
-    more = ("method", "proven", "lower_bound", "dimensions", "names", "limits", "units")
+    more = ("method", "proven", "lower_bound", "dimensions", "names", "limits", "units", "loss")
     record = {key: getattr(allocation, key) for key in (*keys, *more)}
     return record | {"before": {key: getattr(allocation.before, key) for key in keys}}
 

@@ -46,7 +46,12 @@ def _standing(allocation: Allocation) -> str:
     if cost is None:
         return "The table has no cost curves, so every tolerance is scaled and none is priced."
     lines = []
-    if setups := round(cost - sum(each or 0 for each in allocation.costs), 9):
+    if allocation.loss:
+        lines.append(
+            f"The cost includes {show(allocation.loss, _DIGITS)} of expected quality loss."
+        )
+    rest = cost - sum(each or 0 for each in allocation.costs) - allocation.loss
+    if setups := round(rest, 6 if allocation.loss else 9):
         lines.append(f"The cost includes {show(setups, _DIGITS)} for set-ups.")
     if allocation.method in RULES:
         lines.append("This method follows a rule, not the cost, so nothing is proven best.")

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tolsel_evo.analysis.losses import quality_loss
 from tolsel_evo.analysis.named_plans import totals_alone, with_processes
 from tolsel_evo.curves.allocation import methods
 from tolsel_evo.curves.allocation.methods import METHODS, RULES, refusal
-from tolsel_evo.curves.allocation.program import curves_of, limited_stacks
+from tolsel_evo.curves.allocation.program import curves_of
 from tolsel_evo.curves.allocation.rules import by_rule, given
 from tolsel_evo.curves.allocation.settings import (
     Setting,
@@ -17,6 +18,7 @@ from tolsel_evo.curves.allocation.settings import (
     costed,
     rounded_to_fit,
 )
+from tolsel_evo.curves.allocation.stack_limits import rejects_as_rss, stack_limits, why_no_sum
 from tolsel_evo.model.assembly import Assembly, Process
 from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.errors import InfeasibleError, InputError, TooLargeError, unknown, warn
@@ -26,6 +28,7 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.model.settings import setting
 from tolsel_evo.problems.curve_sampling import check_steps
 from tolsel_evo.problems.listing import list_pairs
+from tolsel_evo.problems.stack_notes import tell_about_formulas
 from tolsel_evo.solvers.run import check_budget, solve
 
 FINE_STEPS = 50
@@ -58,7 +61,7 @@ class Allocation(Tolerancing):
 
     No allocation costs less than `lower_bound`, which is None where none can be computed.
     `proven` says that no other choice of processes can do better than this one. `names` is the
-    plan as `analyze` takes it.
+    plan as `analyze` takes it. `loss` is the part of the cost that is expected quality loss.
     """
 
     method: str
@@ -69,6 +72,7 @@ class Allocation(Tolerancing):
     lower_bound: float | None
     limits: Mapping[str, Decimal]
     units: Mapping[str, str]
+    loss: float = 0.0
 
 
 def allocate_assembly(
@@ -89,8 +93,9 @@ def allocate_assembly(
             f"stack-up with {setting('method', 'proportional')}",
         )
     assembly = with_processes(assembly, _freed if plain else _with_cost)
-    limits = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits).limits
-    if not limited_stacks(assembly, limits):
+    tightest = Problem(dataclasses.replace(at_tightest(assembly), pairs=()), (), limits)
+    limits, is_priced = tightest.limits, any(each.loss for each in assembly.stacks)
+    if not stack_limits(assembly, limits) and (method in RULES or not is_priced):
         raise InputError(
             "there is no limit to share out",
             f"give one, as in {setting('limits', {'tolerance': 0.05})}",
@@ -102,7 +107,10 @@ def allocate_assembly(
     others = {name: limit for name, limit in limits.items() if name != "cost"}
     search = _Search(assembly, others, seconds or DEFAULT_SECONDS)
     settings, proven, bound = search.run(method, FINE_STEPS if steps is None else steps, solver)
-    after = _tolerancing(assembly, settings, priced=not plain)
+    after, chosen = _tolerancing(assembly, others, settings, not plain), costed(assembly, settings)
+    tell_about_formulas(chosen, limits)
+    losses = quality_loss(chosen, [0] * len(settings)).values() if not plain else ()
+    units = {name: tightest.assembly.unit_of(name) for name in tightest.assembly.units}
     if "cost" in limits and (after.cost or 0) > float(limits["cost"]):
         raise InfeasibleError(
             f"the limit on cost is {show(limits['cost'])}, and the least that {method} reaches "
@@ -113,12 +121,15 @@ def allocate_assembly(
         **vars(after),
         method=method,
         dimensions=tuple(each.name for each in assembly.dimensions),
-        names=tuple(process.name for process in costed(assembly, settings).processes),
-        before=_tolerancing(assembly, [given(each) for each in assembly.dimensions], not plain),
+        names=tuple(process.name for process in chosen.processes),
+        before=_tolerancing(
+            assembly, others, [given(each) for each in assembly.dimensions], not plain
+        ),
         proven=proven,
         lower_bound=None if bound is None or after.cost is None else min(bound, after.cost),
         limits=dict(limits),
-        units=assembly.units,
+        units={name: unit for name, unit in units.items() if unit},
+        loss=sum(each.total for each in losses),
     )
 
 
@@ -141,19 +152,28 @@ class _Search:
                 return settings, True, totals_alone(costed(assembly, settings))["cost"]
             best, bound = self._best()
             return settings, best == [each.process for each in settings], bound
-        curves = curves_of(assembly, limits)
-        rows, bound, proven = methods.select(assembly, limits, curves, self.seconds)
+        summed = rejects_as_rss(assembly, limits)
+        if why_no_sum(*summed):
+            return methods.searched(assembly, limits, self.seconds), False, None
+        curves = curves_of(*summed)
+        try:
+            rows, bound, proven = methods.select(*summed, curves, self.seconds)
+        except InfeasibleError:
+            if summed[1] == limits:
+                raise
+            raise methods.why_not(assembly, limits) from None
         tolerances = methods.tolerances_by(method, curves.take(rows), steps).tolist()
         chosen = [processes[row] for row in rows]
         return rounded_to_fit(assembly, limits, chosen, tolerances), proven, bound
 
     def _best(self) -> tuple[list[Process] | None, float | None]:
         """A yardstick for the other methods: the proven processes and the bound, if to be had."""
-        if refusal(self.assembly, self.limits, "nonlinear"):
+        summed = rejects_as_rss(self.assembly, self.limits)
+        if refusal(*summed, "nonlinear") or why_no_sum(*summed):
             return None, None
         try:
-            curves = curves_of(self.assembly, self.limits)
-            rows, bound, proven = methods.select(self.assembly, self.limits, curves, self.seconds)
+            curves = curves_of(*summed)
+            rows, bound, proven = methods.select(*summed, curves, self.seconds)
         except (InputError, TooLargeError):
             return None, None
         processes = self.assembly.processes
@@ -210,10 +230,13 @@ def _with_cost(process: Process) -> Process:
 
 
 def _tolerancing(
-    assembly: Assembly, settings: Sequence[Setting | None], priced: bool
+    assembly: Assembly,
+    limits: Mapping[str, Decimal],
+    settings: Sequence[Setting | None],
+    priced: bool,
 ) -> Tolerancing:
     known = [each for each in settings if each]
-    totals = totals_alone(costed(assembly, known)) if len(known) == len(settings) else {}
+    totals = totals_alone(costed(assembly, known), limits) if len(known) == len(settings) else {}
     costs = (
         float(each.costed(dimension).values["cost"]) if each and priced else None
         for dimension, each in zip(assembly.dimensions, settings, strict=True)

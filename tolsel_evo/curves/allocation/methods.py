@@ -10,11 +10,16 @@ from tolsel_evo.curves.allocation.lagrange import lagrange
 from tolsel_evo.curves.allocation.program import (
     Curves,
     Selection,
-    limited_stacks,
     per_dimension,
     separable,
 )
-from tolsel_evo.curves.allocation.settings import Setting, at_tightest, no_room
+from tolsel_evo.curves.allocation.settings import Setting, at_tightest, no_room, rounded_to_fit
+from tolsel_evo.curves.allocation.stack_limits import (
+    limited_stacks,
+    rejects_as_rss,
+    stack_limits,
+    why_no_sum,
+)
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import InfeasibleError
 from tolsel_evo.model.front import Front
@@ -31,15 +36,21 @@ METHODS = (*RULES, "lagrange", "discrete", "linear", "nonlinear")
 
 def refusal(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> str | None:
     """Why a method can't take an assembly; None if it can. `discrete` takes any."""
-    stacks = [stack for stack, _ in limited_stacks(assembly, limits)]
     if method == "discrete":
         return None
     if method in RULES:
         if assembly.pairs:
             return f'it has no rule for sorting pair "{assembly.pairs[0].name}"'
-        if others := limits.keys() - assembly.stack_criteria.keys() - {"cost"}:
+        if others := limits.keys() - stack_limits(assembly, limits).keys() - {"cost"}:
             return f"it looks only at stacks, so it can't keep the limit on {min(others)}"
         return None
+    known = {*assembly.processes[0].values, *stack_limits(assembly, limits)}
+    if others := limits.keys() - known:
+        return f"{min(others)} is neither a column nor a stack"
+    assembly, limits = rejects_as_rss(assembly, limits)
+    if reason := why_no_sum(assembly, limits):
+        return None if method == "nonlinear" else reason
+    stacks = [stack for stack, _ in limited_stacks(assembly, limits)]
     for stack in stacks:
         if not separable(stack):
             return f'stack "{stack.name}" is {stack.model}, which is not one sum over dimensions'
@@ -80,8 +91,19 @@ def select(
             assembly, others, curves, lambda chosen: tolerances_by(method, chosen), seconds
         )
     if selection is None:
-        raise _why_not(assembly, limits) if others or method != "lagrange" else no_room()
+        raise why_not(assembly, limits) if others or method != "lagrange" else no_room()
     return selection
+
+
+def searched(assembly: Assembly, limits: Mapping[str, Decimal], seconds: float) -> list[Setting]:
+    """The nonlinear method, where formulas, rejects or a loss leave no sums to go by."""
+    from tolsel_evo.curves.allocation.separable import search
+
+    found, processes = search(assembly, limits, seconds), assembly.processes
+    if found.excess:
+        raise why_not(assembly, limits, proven=False)
+    chosen = [processes[row] for row in found.rows]
+    return rounded_to_fit(assembly, limits, chosen, found.tolerances.tolist())
 
 
 def discrete(
@@ -105,8 +127,10 @@ def discrete(
     return settings, result.exact
 
 
-def _why_not(assembly: Assembly, limits: Mapping[str, Decimal]) -> InfeasibleError:
+def why_not(
+    assembly: Assembly, limits: Mapping[str, Decimal], proven: bool = True
+) -> InfeasibleError:
     """No plan fits even with every curve at its tightest: say how near each limit can be met."""
     problem = Problem(at_tightest(assembly), ("cost",), limits)
     nothing = Front.of(problem, np.empty((0, len(assembly.dimensions)), dtype=int))
-    return infeasible_error(Result(nothing, "allocate", exact=True, evaluations=0, seconds=0.0))
+    return infeasible_error(Result(nothing, "allocate", exact=proven, evaluations=0, seconds=0.0))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tolsel_evo.curves.allocation.stack_limits import limited_stacks
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.errors import InputError
@@ -86,14 +87,6 @@ def separable(stack: Stack) -> tuple[Term, int] | None:
         return None
     terms = [(term, power) for power, term in enumerate((model.linear, model.squared), 1) if term]
     return terms[0] if len(terms) == 1 else None
-
-
-def limited_stacks(
-    assembly: Assembly, limits: Mapping[str, Decimal]
-) -> list[tuple[Stack, Decimal]]:
-    return [
-        (each, limits[name]) for name, each in assembly.stack_criteria.items() if name in limits
-    ]
 
 
 def curves_of(assembly: Assembly, limits: Mapping[str, Decimal]) -> Curves:

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from tolsel_evo.analysis.named_plans import some_of
-from tolsel_evo.curves.allocation.program import limited_stacks
 from tolsel_evo.curves.allocation.settings import Setting, fits, held_to
+from tolsel_evo.curves.allocation.stack_limits import limited_rejects, limited_stacks
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.errors import InfeasibleError, InputError, warn
 from tolsel_evo.model.settings import setting
@@ -31,9 +31,9 @@ def given(dimension: Dimension) -> Setting | None:
 
 
 def by_rule(assembly: Assembly, limits: Mapping[str, Decimal], method: str) -> list[Setting]:
-    limited = {
-        n for stack, _ in limited_stacks(assembly, limits) for n, s in stack.terms.items() if s
-    }
+    stacks = [stack for stack, _ in limited_stacks(assembly, limits)]
+    stacks += (stack for each in limited_rejects(assembly, limits).values() for stack in each)
+    limited = {name for stack in stacks for name, s in stack.terms.items() if s or stack.curved}
     scaled = [each for each in assembly.dimensions if each.name in limited and not _is_fixed(each)]
     if method == "proportional" and (blank := [each.name for each in scaled if not given(each)]):
         warn(f"no tolerance is given for {some_of(blank)}, so each starts mid-range")

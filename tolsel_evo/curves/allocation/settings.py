@@ -10,16 +10,20 @@ import numpy as np
 
 from tolsel_evo.analysis.named_plans import cut_down, score_alone, with_processes
 from tolsel_evo.analysis.shares import stack_shares
-from tolsel_evo.curves.allocation.program import limited_stacks, per_dimension
+from tolsel_evo.curves.allocation.program import per_dimension
+from tolsel_evo.curves.allocation.stack_limits import limited_stacks, stack_limits
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
+from tolsel_evo.model.criteria.registry import make_criterion
 from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InfeasibleError
 from tolsel_evo.model.numbers import show
 from tolsel_evo.model.settings import setting
+from tolsel_evo.model.stacks import UnboundedError
 from tolsel_evo.problems.curve_sampling import at_tolerance, place_of
 
 _DIGITS = 7
 _MOST_NAMED = 5
+_CUTS = (0, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1)
 
 
 class Setting(NamedTuple):
@@ -63,10 +67,11 @@ def costed(assembly: Assembly, settings: Sequence[Setting]) -> Assembly:
 def fits(assembly: Assembly, limits: Mapping[str, Decimal], settings: Sequence[Setting]) -> bool:
     """Whether every stack is within its limit, in the arithmetic that scores all plans."""
     held = cut_down(assembly, [each.uncosted() for each in settings])
-    return all(
-        score_alone(stack_criterion(held, stack), limit)[1]
-        for stack, limit in limited_stacks(assembly, limits)
-    )
+    try:
+        checked = stack_limits(assembly, limits).items()
+        return all(score_alone(make_criterion(held, name), most)[1] for name, most in checked)
+    except UnboundedError:
+        return False
 
 
 def rounded_to_fit(
@@ -76,7 +81,7 @@ def rounded_to_fit(
     tolerances: Sequence[float],
 ) -> list[Setting]:
     """Short decimals: the nearest where they fit, or else lower ones."""
-    tries = [(1.0, ROUND_HALF_EVEN), *((1 - cut, ROUND_DOWN) for cut in (0, 1e-6, 1e-3, 1))]
+    tries = [(1.0, ROUND_HALF_EVEN), *((1 - cut, ROUND_DOWN) for cut in _CUTS)]
     for kept, rounding in tries:
         settings = [
             held_to(process, tolerance * kept, rounding)
@@ -106,7 +111,7 @@ def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
     tight = at_tightest(assembly)
     for stack, limit in limited_stacks(assembly, limits):
         criterion = stack_criterion(tight, stack)
-        if criterion.low <= criterion.bound(limit) or not criterion.monotone:
+        if not criterion.monotone or criterion.low <= criterion.bound(limit):
             continue
         plan = [int(criterion.guide[rows].argmin()) for rows in per_dimension(tight)]
         chosen = cut_down(
@@ -119,8 +124,9 @@ def check_reachable(assembly: Assembly, limits: Mapping[str, Decimal]) -> None:
             for at in np.argsort(-shares, kind="stable")[:_MOST_NAMED]
             if shares[at]
         ]
+        name = assembly.criterion_for(stack.name)
         tightest = show(score_alone(stack_criterion(chosen, stack))[0], _DIGITS)
-        asked, best = (assembly.with_unit("tolerance", each) for each in (show(limit), tightest))
+        asked, best = (assembly.with_unit(name, each) for each in (show(limit), tightest))
         opening = (
             f'no allocation exists: the limit on stack "{stack.name}" is {asked}, '
             f"and the tightest that can be reached is {best}"

@@ -7,12 +7,19 @@ import numpy as np
 
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.criteria.base import Criterion
-from tolsel_evo.model.errors import InputError, TooLargeError
+from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.formulas.moments import Moments
 from tolsel_evo.model.formulas.ranges import Range
 from tolsel_evo.model.formulas.sizes import Sizes
 from tolsel_evo.model.numbers import Floats, Plans, rounded
-from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Simulation, Stack, Term
+from tolsel_evo.model.stacks import (
+    STACK_MODELS,
+    ClosedForm,
+    Simulation,
+    Stack,
+    Term,
+    UnboundedError,
+)
 
 _DIGITS = 10
 _MOST_NUMBERS = 2**27
@@ -48,7 +55,7 @@ class WorstCase(FormulaCriterion):
             every.middle[rows], (every.width if widths is None else widths)[rows]
         )
         if not np.all(np.abs([low, high]) < 1e30):
-            raise InputError(
+            raise UnboundedError(
                 "the formula grows without bound within the tolerances, so it has no worst case",
                 'check its denominators, or set model = "monte-carlo"',
                 place=f'stack "{self.stack.name}"',
@@ -144,10 +151,17 @@ def formula_criterion(assembly: Assembly, stack: Stack) -> Criterion | None:
         return SimulatedFormula(assembly, stack, model)
     if model.squared is None:
         return WorstCase(assembly, stack)
-    has_sensitivities = not without_sensitivities(assembly, stack)
-    if has_sensitivities and not _middles(assembly, stack)[1].any():
+    if goes_by_sensitivities(assembly, stack):
         return None
-    return Statistical(assembly, stack, has_sensitivities)
+    return Statistical(assembly, stack, not without_sensitivities(assembly, stack))
+
+
+def goes_by_sensitivities(assembly: Assembly, stack: Stack) -> bool:
+    """Whether a curved stack's model takes it as a chain, with the same terms for every plan."""
+    model = STACK_MODELS[stack.model]
+    if isinstance(model, Simulation) or model.squared is None:
+        return False
+    return not without_sensitivities(assembly, stack) and not _middles(assembly, stack)[1].any()
 
 
 def without_sensitivities(assembly: Assembly, stack: Stack) -> str:

@@ -17,7 +17,7 @@ from tolsel_evo.model.criteria.totals import Total
 from tolsel_evo.model.errors import InputError, unknown
 from tolsel_evo.model.numbers import LARGEST_TOTAL, Floats, Ints, Plans, rounded, to_floats
 from tolsel_evo.model.reliability.guide import linearised
-from tolsel_evo.model.reliability.indices import FLOOR, LARGEST, index_of, share_at
+from tolsel_evo.model.reliability.indices import FLOOR, LARGEST, compressed, index_of, share_at
 from tolsel_evo.model.reliability.modes import Mode
 from tolsel_evo.model.reliability.system import System
 from tolsel_evo.model.stacks import Stack
@@ -69,8 +69,7 @@ class Rejects(Criterion):
         return int(self._keys_of(nearest)[0]) - int(nearest[0] > ppm)
 
     def scaled(self, keys: Ints) -> np.ndarray:
-        index = to_floats(keys, self.step)
-        return (np.minimum(index, 1) + np.log(np.maximum(index, 1))) / float(self.step)
+        return compressed(to_floats(keys, self.step)) / float(self.step)
 
     def within(self, limit: Decimal) -> Self:
         """The same criterion, with its guide linearised about plans that are near the limit."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, Ints
-from tolsel_evo.model.reliability.indices import index_of, share_at
+from tolsel_evo.model.reliability.indices import compressed, index_of, share_at
 from tolsel_evo.model.reliability.system import System
 
 _PRICES = np.geomspace(1e-4, 1e4, 65)
@@ -61,8 +61,7 @@ def _by_mode(system: System, anchor: Ints) -> Floats:
     rows = np.flatnonzero(np.isin(dimensions, used))
     plans = np.tile(anchor.astype(np.int32), (len(rows) + 1, 1))
     plans[np.arange(len(rows)), dimensions[rows]] = rows - starts[dimensions[rows]]
-    indices = index_of(system.estimate(plans, rough=True).by_mode)
-    indices = indices.clip(max=1) + np.log(indices.clip(min=1))
+    indices = compressed(index_of(system.estimate(plans, rough=True).by_mode))
     found = np.tile(indices[-1] / len(anchor), (len(dimensions), 1))
     found[rows] += indices[:-1] - indices[-1]
     return found

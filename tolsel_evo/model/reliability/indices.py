@@ -21,6 +21,11 @@ def index_of(shares: Floats) -> Floats:
     return np.where(usual < LARGEST, usual, LARGEST + shares)
 
 
+def compressed(indices: Floats) -> Floats:
+    """Indices over 1, where a sixth of the assemblies fail, as their logarithms."""
+    return np.minimum(indices, 1) + np.log(np.maximum(indices, 1))
+
+
 def share_at(indices: Floats) -> Floats:
     usual = ndtr(-1 / np.sqrt(indices.clip(min=FLOOR)))
     return np.where(
