@@ -130,16 +130,23 @@ class ClosedForm:
 
 @dataclass(frozen=True)
 class Simulation:
-    """± tolerance = `statistic` of each row of simulated sizes: (count, samples) → (count,)."""
+    """± tolerance = `statistic` of each row of simulated sizes: (count, samples) → (count,).
+
+    A `tail` says that the statistic is half the range that leaves that share out on each side.
+    """
 
     summary: str
     samples: int
     statistic: Callable[[Floats], Floats]
+    tail: float = 0.0
+
+
+_TAIL = 0.00135
 
 
 def _central_half_width(sizes: Floats) -> Floats:
     """Half the distance between the 0.135% and 99.865% points. Reorders `sizes`."""
-    tail = round(sizes.shape[1] * 0.00135) - 1
+    tail = round(sizes.shape[1] * _TAIL) - 1
     # Two single selections are several times faster in NumPy than one with two ranks.
     sizes.partition(tail, axis=1)
     low = sizes[:, tail].copy()
@@ -172,7 +179,7 @@ STACK_MODELS: dict[str, ClosedForm | Simulation] = {
         squared=lambda term, _: term.three_sigma_squared,
     ),
     "monte-carlo": Simulation(
-        "half the central 99.73% of 50,000 simulated assemblies", 50_000, _central_half_width
+        "half the central 99.73% of 50,000 simulated assemblies", 50_000, _central_half_width, _TAIL
     ),
     "hybrid": Simulation(
         "three sample standard deviations of 1,000 simulated assemblies",

@@ -214,7 +214,7 @@ class _SeparableModel:
             return None
         x = np.array(solution.col_value)
         rows = np.flatnonzero(x[self._chosen] > 0.5)
-        mixed = np.bincount(self._rows, x[: len(self._rows)] * self._at)[rows] * 1.0
+        mixed = np.bincount(self._rows, x[: len(self._rows)] * self._at)[rows].astype(np.float64)
         cost = self._base + self._costs @ x * self._unit
         return Candidate(float(x[self._excess].sum()), float(cost), rows, mixed)
 

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from tolsel_evo.model.criteria.base import SummedCriterion
+from tolsel_evo.model.criteria.extreme_samples import ExtremeSamples
 from tolsel_evo.model.criteria.roots import RootOfSum
+from tolsel_evo.model.criteria.screened_samples import ScreenedSamples
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints, Plans, power_of_ten_step, show
 from tolsel_evo.model.spread import Spread
@@ -17,7 +19,12 @@ _DRAW_STEPS = 2**17
 _KEY_DIGITS = 9
 _ACCURACY = 1e-3
 """The coarsest step, as a share of the least total: well under the sampling error."""
-_STEPS_A_SAMPLE = 10
+_PLANS_AT_ONCE = 128
+_PLANS_TO_REPAY = 64
+_TYPICAL = 8
+_FEWEST_SCREENED = 3
+_MOST_SCREENED = 1_000
+"""Sources: with more, single precision is too coarse to screen by."""
 _MOST_NUMBERS = 2**27
 _NUMBERS_AT_ONCE = 2**21
 
@@ -35,13 +42,16 @@ class Simulated(SummedCriterion):
     ) -> None:
         """`rss` and `widest` are the same stack by root sum of squares and at its worst case."""
         super().__init__(rss.assembly)
-        self._model, self.work = model, _STEPS_A_SAMPLE * model.samples
+        self._model, self._rank, self._scored = model, round(model.samples * model.tail), 0
         self._sources = list(dict.fromkeys(s for spread in spreads for _, s in spread.sources))
         if len(self._sources) * max(model.samples, len(spreads)) > _MOST_NUMBERS:
             raise TooLargeError(
                 f"simulating a stack of {len(self._sources):,} terms would take over 1 GiB",
                 "use the stack model rss or moment",
             )
+        self._has_shortcuts = model.tail > 0 and len(self._sources) <= _MOST_SCREENED
+        each = (1 if self._has_shortcuts else 3) * (0.3 + len(self._sources) / 25)
+        self.work = round(model.samples * each)
         self.step = power_of_ten_step(widest, _KEY_DIGITS)
         step = float(self.step)
         columns = {source: at for at, source in enumerate(self._sources)}
@@ -81,9 +91,35 @@ class Simulated(SummedCriterion):
         return sizes / _DRAW_STEPS
 
     def keys(self, sums: Ints) -> Ints:
-        keys = np.empty(len(sums), dtype=np.int64)
-        chunk = max(1, _NUMBERS_AT_ONCE // self._model.samples)
-        for at in range(0, len(sums), chunk):
-            sizes = sums[at : at + chunk].astype(np.float64) @ self._draws
-            keys[at : at + chunk] = np.rint(self._model.statistic(sizes) / _DRAW_STEPS)
-        return keys
+        factors, sizes = sums.astype(np.float64), np.empty(len(sums))
+        sure, self._scored = np.zeros(len(sums), dtype=bool), self._scored + len(sums)
+        if shortcut := self._shortcut(len(sums)):
+            for at in range(0, len(sums), _PLANS_AT_ONCE):
+                some = slice(at, at + _PLANS_AT_ONCE)
+                ends, sure[some] = shortcut(factors[some])
+                sizes[some] = (ends[:, 1] - ends[:, 0]) / 2
+        left, chunk = np.flatnonzero(~sure), max(1, _NUMBERS_AT_ONCE // self._model.samples)
+        for at in range(0, len(left), chunk):
+            rows = left[at : at + chunk]
+            sizes[rows] = self._model.statistic(factors[rows] @ self._draws)
+        return np.rint(sizes / _DRAW_STEPS).astype(np.int64)
+
+    def _shortcut(self, plans: int) -> ExtremeSamples | ScreenedSamples | None:
+        """A quicker way to the same tail points, once it repays the time to prepare it."""
+        if not self._has_shortcuts or self._scored < _PLANS_TO_REPAY:
+            return None
+        if self._extremes.useful:
+            return self._extremes
+        return self._screen if plans >= _FEWEST_SCREENED else None
+
+    @cached_property
+    def _extremes(self) -> ExtremeSamples:
+        firsts, sizes = self.starts[:-1], np.diff(self.starts)
+        box = [each.reduceat(self.terms, firsts).sum(axis=0) for each in (np.minimum, np.maximum)]
+        rows = firsts + np.random.default_rng(0).integers(sizes, size=(_TYPICAL, len(sizes)))
+        typical = self.terms[rows].sum(axis=1).astype(np.float64)
+        return ExtremeSamples(self._draws, self._rank, np.array(box, dtype=np.float64), typical)
+
+    @cached_property
+    def _screen(self) -> ScreenedSamples:
+        return ScreenedSamples(self._draws, self._rank)
