@@ -15,6 +15,8 @@ nav:
       - files.md
 
       - choosing.md
+      - costing.md
+      - sweeps.md
 
       - analysis.md
 

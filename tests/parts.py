@@ -6,7 +6,9 @@ import numpy as np
 
 from tests.oracle import ROOT
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
+from tolsel_evo.model.criteria.base import Criterion
 from tolsel_evo.model.curve import Curve
+from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.stacks import Stack
 
 EXAMPLES = ROOT / "configs" / "problems"
@@ -48,3 +50,26 @@ def draw(rng, distribution, count):
         return rng.normal(0, 1 / 3, count)
     wide = rng.normal(0, 1 / 2, 2 * count)
     return wide[np.abs(wide) <= 1][:count]
+
+
+def lossy_shop():
+    """Two turned parts, with standard deviations of 0.1 and 0.05, and a quality loss."""
+    parts = [
+        Dimension(
+            name, [Process("turn", width, {"cost": cost, "time": 1}, machines=["lathe"])], size
+        )
+        for name, width, cost, size in (("shaft", 0.3, 2, 10), ("hub", 0.15, 3, 10.35))
+    ]
+    stack = Stack("play", {"hub": 1, "shaft": -1}, lower=0, upper=0.6, loss=9)
+    machines = {"lathe": {"cost": 40}}
+    return Problem(Assembly("fit", parts, [stack], machines, batch=10), ["cost"])
+
+
+class Risk(Criterion):
+    """A user's criterion that spans many powers of ten, and rises with the tolerances."""
+
+    log_scale = True
+
+    def score(self, plans):
+        widths = np.array([float(each.tolerance) for each in self.assembly.processes])
+        return 10 ** (40 * widths[self.starts[:-1] + plans].sum(axis=1) - 5)

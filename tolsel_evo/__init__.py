@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tolsel_evo.choosing.limit_cost import cost_of as cost_of
     from tolsel_evo.choosing.rules import pick as pick
     from tolsel_evo.choosing.rules import shortlist as shortlist
+    from tolsel_evo.choosing.sweep import sweep as sweep
     from tolsel_evo.curves.allocate import allocate as allocate
     from tolsel_evo.curves.fit import fit as fit
     from tolsel_evo.lab.indicators import coverage as coverage
@@ -80,6 +81,7 @@ _NAMES = {
     "views.explorer.page": ("explore",),
     "views.report.api": ("compare", "run_experiment"),
     "choosing.rules": ("pick", "shortlist"),
+    "choosing.sweep": ("sweep",),
     "choosing.limit_cost": ("cost_of",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

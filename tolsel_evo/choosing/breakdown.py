@@ -8,21 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from tolsel_evo.model.assembly import Assembly, Process
+from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.criteria.bottleneck import machine_loads
 from tolsel_evo.model.operations import total_of
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.recorded import RecordedProblem, ScatterLoss
 
 KINDS = ("processing", "set-up", "scrap", "quality loss")
 NO_MACHINE = "no machine"
 
 _NOISE = 1e-9
+_LOSS_NOISE = 1e-7
 
 
 class Charge(NamedTuple):
     """Money for one assembly, in the order of `KINDS`.
 
     `scrap` is what a step spends on parts that are lost there or later. A machine's set-up has no
-    dimension, and a bought part or a quality loss no machine.
+    dimension, and a bought part no machine. The loss from a mean that is off target has neither.
     """
 
     dimension: str | None
@@ -81,33 +84,51 @@ def breakdown_of(problem: Problem, plan: Sequence[int], cost: float | None) -> B
     used = dict.fromkeys(machine for process in chosen for machine in process.machines)
     charges = []
     if cost is not None and "cost" in chosen[0].values:
-        for dimension, process in zip(problem.dimensions, chosen, strict=True):
-            charges += charges_of(dimension, process)
+        losses, rows = losses_of(problem), first_rows(assembly)[:-1] + plan
+        for dimension, process, row in zip(problem.dimensions, chosen, rows, strict=True):
+            charges += charges_of(dimension, process, losses[row] if losses else None)
         setups = {name: assembly.machines.get(name, {}).get("cost", 0) for name in used}
         charges += [
             Charge(None, m, setup=float(s / assembly.batch)) for m, s in setups.items() if s
         ]
         rest = cost - sum(sum(charge.amounts) for charge in charges)
-        if abs(rest) > _NOISE * abs(cost):
+        if losses and abs(rest) > _LOSS_NOISE * abs(cost):
             charges.append(Charge(None, "", loss=rest))
     if not has_loads(assembly):
         return Breakdown(charges, {})
-    times = dict(
-        zip(
-            assembly.used_machines,
-            machine_loads(assembly, np.array([plan]))[0].tolist(),
-            strict=True,
-        )
-    )
+    every = machine_loads(assembly, np.array([plan]))[0].tolist()
+    times = dict(zip(assembly.used_machines, every, strict=True))
     loads = {m: Load(times[m], assembly.count_of(m), capacity_of(problem, m)) for m in used}
     return Breakdown(charges, loads)
 
 
-def charges_of(dimension: str, process: Process) -> list[Charge]:
+def losses_of(problem: Problem) -> Sequence[ScatterLoss]:
+    """The loss from the scatter of each process, or nothing if no stack has a quality loss.
+
+    It is charged to the machine of the last step, which makes the size.
+    """
+    if isinstance(problem, RecordedProblem):
+        return problem.losses
+    assembly = problem.assembly
+    if not any(stack.loss for stack in assembly.stacks):
+        return ()
+    from tolsel_evo.model.criteria.loss import StackLoss
+    from tolsel_evo.selective.merging import PairProcess
+
+    amounts = np.sum([StackLoss(assembly, s).scatter for s in assembly.stacks if s.loss], axis=0)
+    return [
+        ScatterLoss("" if isinstance(each, PairProcess) else each.steps[-1].machine, amount)
+        for each, amount in zip(assembly.processes, amounts.tolist(), strict=True)
+    ]
+
+
+def charges_of(dimension: str, process: Process, loss: ScatterLoss | None) -> list[Charge]:
     """A charge for each step. What no step explains, such as sorting, is processing as well."""
     if not process.operations and len(process.machines) > 1:
-        return [Charge(dimension, "", float(process.values["cost"]))]
-    charges = []
+        return [
+            Charge(dimension, "", float(process.values["cost"]), loss=loss.amount if loss else 0)
+        ]
+    charges = [Charge(dimension, loss.machine, loss=loss.amount)] if loss else []
     for step in process.steps:
         running, setup = (
             step.needed * each for each in (step.running("cost"), step.setting_up("cost"))
@@ -137,4 +158,4 @@ def capacity_of(problem: Problem, machine: str) -> float | None:
 def _owner(charge: Charge) -> tuple[str, bool]:
     if charge.dimension is not None:
         return charge.dimension, True
-    return f"set-up of {charge.machine}" if charge.machine else "the assembly", False
+    return f"set-up of {charge.machine}" if charge.machine else "off target", False

@@ -20,7 +20,9 @@ def heading(problem: Problem, criterion: str) -> str:
 
 def amount(problem: Problem, criterion: str, value: float | Decimal) -> str:
     """A number with its unit. A Decimal is as the user typed it, and keeps every digit."""
-    number = show(value) if isinstance(value, Decimal) else aligned([value])[0]
+    number = (
+        show(value) if isinstance(value, Decimal) else column_of(problem, criterion, [value])[0]
+    )
     return problem.assembly.with_unit(criterion, number)
 
 
@@ -36,6 +38,24 @@ def aligned(
     with localcontext(rounding=ROUND_CEILING if upward else ROUND_HALF_UP):
         texts = iter([format(each, f"{'+' if signed else ''}z.{places}f") for each in numbers])
     return ["" if value is None else next(texts) for value in values]
+
+
+def column_of(
+    problem: Problem, criterion: str, values: Sequence[float | Decimal | None], **style: bool
+) -> list[str]:
+    """As `aligned`. On a log scale, each number has its own decimals, so that none shows as 0."""
+    if not problem.criterion(criterion).log_scale:
+        return aligned(values, **style)
+    return ["" if value is None else short_number(value, **style) for value in values]
+
+
+def short_number(value: float | Decimal, signed: bool = False, upward: bool = False) -> str:
+    """A number to four digits, or to a whole one, with an exponent only if it is tiny."""
+    number = Decimal(show(value, 12))
+    digits = max(_ROUNDED_DIGITS, number.adjusted() + 1)
+    with localcontext(prec=digits, rounding=ROUND_CEILING if upward else ROUND_HALF_UP):
+        number = number.normalize()
+    return format(number, ("+" if signed else "") + ("e" if number.adjusted() < -5 else "f"))
 
 
 def counted(count: int, noun: str) -> str:

@@ -14,6 +14,7 @@ from tolsel_evo.cli.flags import Format, FormatFlag, PlotFlag, assignments, name
 from tolsel_evo.cli.output import check_outputs, deliver, print_data
 from tolsel_evo.cli.problem_flags import ProblemFlags
 from tolsel_evo.cli.solver_flags import SolverFlags
+from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.result import Result
 from tolsel_evo.results.saving import RESULT_SUFFIXES, write_choice
 from tolsel_evo.results.text_formats import csv_pieces, json_pieces
@@ -47,6 +48,14 @@ class _Output:
             help="What a limit costs: the least cost at each limit on, say, tolerance.",
         ),
     ] = None
+    sweep: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME[=VALUES]",
+            help="Where the best plan changes with the batch or a limit: batch, "
+            "batch=10..5000, or tolerance=0.02,0.05.",
+        ),
+    ] = None
     form: FormatFlag = Format.TABLE
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the result: .csv, .json or .xlsx.")
@@ -65,6 +74,9 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
 
     Try: tolsel solve lee-h --model 1 --pick knee
     """
+    if output.sweep is not None:
+        _sweep(output.sweep, problem_flags, solver_flags, output)
+        return
     problem, lifted = problem_flags.load(), None
     if output.cost_of is not None:
         lifted = problem.limits.get(problem.assembly.criterion_for(output.cost_of))
@@ -83,6 +95,19 @@ def command(problem_flags: ProblemFlags, solver_flags: SolverFlags, output: _Out
     if not len(result.front):
         raise infeasible_error(result)
     _deliver(result, output, lifted)
+
+
+def _sweep(text: str, problem: ProblemFlags, solver: SolverFlags, output: _Output) -> None:
+    from tolsel_evo.cli.sweep import deliver_sweep, run_sweep
+
+    if output.top is not None or output.cost_of is not None:
+        other = "--cost-of" if output.top is None else "--top"
+        raise InputError(
+            f"--sweep gives one plan for each value, so it takes no {other}", "keep one"
+        )
+    check_outputs(output.out, RESULT_SUFFIXES, output.plot, problem.inputs)
+    show = partial(deliver_sweep, form=output.form, out=output.out, plot=output.plot)
+    run_sweep(text, output.rule, problem, solver, show)
 
 
 def _deliver(result: Result, output: _Output, lifted: Decimal | None) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -47,23 +47,24 @@ class SolverFlags:
         ),
     ] = None
 
-    def solve(self, problem: Problem) -> Result:
-        """Run the solver, with its progress and notes on standard error."""
+    def keywords(self, problem: Problem) -> dict[str, Any]:
+        """The flags as keywords of `solve`."""
         options: dict[str, object] = {**assignments("--set", self.options, "population=50")}
         if self.memory is not None:
             options["memory"] = self.memory
-        solver = make_solver(self.solver, options)
-        start = None if self.start is None else start_plans(problem, self.start)
+        return {
+            "solver": make_solver(self.solver, options),
+            "seed": self.seed,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "start": None if self.start is None else start_plans(problem, self.start),
+        }
+
+    def solve(self, problem: Problem) -> Result:
+        """Run the solver, with its progress and notes on standard error."""
+        keywords = self.keywords(problem)
         with progress(f"Solving with {self.solver}") as update:
-            result = solve(
-                problem,
-                solver,
-                seed=self.seed,
-                evaluations=self.evaluations,
-                seconds=self.seconds,
-                progress=update,
-                start=start,
-            )
+            result = solve(problem, progress=update, **keywords)
         for note in result.notes:
             tell(f"note: {note}")
         return result

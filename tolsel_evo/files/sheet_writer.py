@@ -2,13 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from html import escape
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from tolsel_evo.files.writing import replacing
+from tolsel_evo.model.errors import TooLargeError
 
 _NUMBER = int | float | Decimal
 _WIDEST = 45
@@ -18,6 +23,7 @@ _SHOWN_DIGITS = 5
 _LONGEST_NUMBER = 10
 _MOST_FITTED_COLUMNS = 20
 _CELLS_AT_ONCE = 2**17
+_MOST_COLUMNS = 16_384
 _LONGEST_TEXT = 32_767
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 """What a sheet must spell as `_x001B_`: what XML can't hold, and the start of such a spelling."""
@@ -39,6 +45,28 @@ class Column(NamedTuple):
 
     cells: Sequence[str | float | None]
     chosen: NDArray[np.integer[Any]]
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    """An XlsxWriter book, which is written to `path` whole or not at all."""
+    import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
+
+    with replacing(path) as scratch:
+        book = xlsxwriter.Workbook(scratch, {"constant_memory": True})
+        yield book
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def check_width(columns: int, path: Path) -> None:
+    if columns > _MOST_COLUMNS:
+        raise TooLargeError(
+            f"a sheet can't hold {columns:,} columns", "use .csv or .json", place=str(path)
+        )
 
 
 class SheetWriter:

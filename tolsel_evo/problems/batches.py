@@ -54,6 +54,15 @@ def has_setups(assembly: Assembly) -> bool:
     )
 
 
+def present_batch(assembly: Assembly) -> int | None:
+    """The batch that every set-up is shared over, if they agree on one above 1."""
+    steps = (each for process in assembly.processes for each in process.operations)
+    batches = {each.batch or 1 for each in steps if _has_setup(each)}
+    if not batches or any(any(each.values()) for each in assembly.machines.values()):
+        batches.add(assembly.batch)
+    return batches.pop() if len(batches) == 1 and batches != {1} else None
+
+
 def _has_setup(operation: Operation) -> bool:
     return bool(operation.setup_cost or operation.setup_time)
 

@@ -24,10 +24,21 @@ from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm
 
 
 class RecordedStack(NamedTuple):
-    """terms: (processes, 2), what each process adds outside the root and under it."""
+    """terms: (processes, 2), what each process adds outside the root and under it.
+
+    Those of a `curved` formula are only its linearisation.
+    """
 
     model: str
     terms: Floats
+    curved: bool = False
+
+
+class ScatterLoss(NamedTuple):
+    """The quality loss that comes from one process's variance, and the machine that makes it."""
+
+    machine: str
+    amount: float
 
 
 class Lookup(Criterion):
@@ -70,17 +81,19 @@ class RecordedProblem(Problem):
         scorers: Every criterion, in the order of the file.
         stacks: What the file says of each stack, by criterion.
         record: The file's own account of the problem, to be written again. None if it had none.
+        losses: One for each process, if the cost includes a quality loss.
     """
 
     scorers: Mapping[str, Criterion] = field(default_factory=dict)
     stacks: Mapping[str, RecordedStack] = field(default_factory=dict)
     record: Mapping[str, Any] | None = None
+    losses: Sequence[ScatterLoss] = ()
 
     def __post_init__(self) -> None:
         """The file was checked as it was read."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        own = self.scorers, self.stacks, self.record
+        own = self.scorers, self.stacks, self.record, self.losses
         return RecordedProblem, (self.assembly, self.objectives, dict(self.limits), *own)
 
     @cached_property
@@ -100,7 +113,7 @@ class RecordedProblem(Problem):
         """The criterion as a function of any plan, if the file says enough for that."""
         assembly = self.assembly
         if stack := self.stacks.get(name):
-            if not isinstance(STACK_MODELS.get(stack.model), ClosedForm):
+            if stack.curved or not isinstance(STACK_MODELS.get(stack.model), ClosedForm):
                 return None
             sums, squares = ([Decimal(repr(x)) for x in each] for each in stack.terms.T.tolist())
             total, root = Total(sums, {}, assembly), RootOfSum(squares, assembly)
@@ -111,6 +124,8 @@ class RecordedProblem(Problem):
                 if root.high
                 else total
             )
+        if name == "cost" and self.losses:
+            return None
         is_load = name == "bottleneck" or name.startswith("load:")
         if name in assembly.processes[0].values or (is_load and built_in(name)):
             return make_criterion(assembly, name) if not is_load or assembly.used_machines else None

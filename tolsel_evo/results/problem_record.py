@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tolsel_evo.choosing.breakdown import losses_of
 from tolsel_evo.model.assembly import Assembly, Dimension, Process
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Floats, Plans, to_decimal
@@ -15,7 +16,7 @@ from tolsel_evo.model.operations import Operation
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
 from tolsel_evo.problems.builtin import BUILTIN_NAMES, builtin_limits
-from tolsel_evo.problems.recorded import Lookup, RecordedProblem, RecordedStack
+from tolsel_evo.problems.recorded import Lookup, RecordedProblem, RecordedStack, ScatterLoss
 
 if TYPE_CHECKING:
     from tolsel_evo.results.schema import Header, OperationRecord, ProblemRecord, ProcessRecord
@@ -30,19 +31,23 @@ def problem_record(problem: Problem) -> dict[str, Any] | None:
     if isinstance(problem, RecordedProblem):
         stacks = {name: stack.model for name, stack in problem.stacks.items()}
         return {**problem.record, **whole, "stacks": stacks} if problem.record else None
-    terms = {n: iter(_stack_terms(assembly, s)) for n, s in assembly.stack_criteria.items()}
+    shared = {n: s for n, s in assembly.stack_criteria.items() if _has_shares(assembly, s)}
+    terms = {name: iter(_stack_terms(assembly, stack)) for name, stack in shared.items()}
+    losses = iter(losses_of(problem))
     return {
         "name": problem.name,
         **whole,
         "units": {name: unit for name in problem.criteria if (unit := assembly.unit_of(name))},
+        "log_scale": [name for name in problem.criteria if problem.criterion(name).log_scale],
         "published_limits": _floats(assembly.published_limits),
         "batch": assembly.batch,
         "setups": {machine: _floats(setup) for machine, setup in assembly.machines.items()},
         "counts": dict(assembly.counts),
-        "stacks": {name: stack.model for name, stack in assembly.stack_criteria.items()},
+        "stacks": {name: stack.model for name, stack in shared.items()},
+        "curved": [name for name, stack in shared.items() if stack.curved],
         "processes": [
             [
-                _process_record(process, {name: next(each) for name, each in terms.items()})
+                _process_record(process, {n: next(t) for n, t in terms.items()}, next(losses, None))
                 for process in dimension.processes
             ]
             for dimension in assembly.dimensions
@@ -54,16 +59,21 @@ def recorded_front(
     header: "Header", name: str, processes: list[list[str]], plans: Plans, totals: dict[str, Floats]
 ) -> Front:
     """A saved result's front. `name` is the problem's, if the header records no problem."""
-    record, stacks = header.problem, {}
+    record, stacks, losses = header.problem, {}, []
     if record:
         assembly = _assembly(record, header.dimensions)
         rows = [process for each in record.processes for process in each]
         for stack, model in record.stacks.items():
-            stacks[stack] = RecordedStack(model, np.array([row.terms[stack] for row in rows]))
+            terms = np.array([row.terms[stack] for row in rows])
+            stacks[stack] = RecordedStack(model, terms, stack in record.curved)
+        if any(row.loss for row in rows):
+            losses = [ScatterLoss(*row.loss or ("", 0.0)) for row in rows]
     else:
         listed = ([Process(each, None, {}) for each in names or [""]] for names in processes)
         assembly = Assembly(name, tuple(map(Dimension, header.dimensions, map(tuple, listed))))
     scorers = {each: Lookup(assembly, plans, values) for each, values in totals.items()}
+    for each, scorer in scorers.items():
+        scorer.log_scale = record is not None and each in record.log_scale
     problem = RecordedProblem(
         assembly,
         tuple(header.objectives),
@@ -71,13 +81,16 @@ def recorded_front(
         scorers,
         stacks,
         record.model_dump(mode="json", exclude_unset=True) if record else None,
+        losses,
     )
     front = Front(problem, plans, np.column_stack([scorers[n].ranks for n in header.objectives]))
     front.totals = totals
     return front
 
 
-def _process_record(process: Process, terms: dict[str, list[float]]) -> dict[str, Any]:
+def _process_record(
+    process: Process, terms: dict[str, list[float]], loss: ScatterLoss | None
+) -> dict[str, Any]:
     record: dict[str, Any] = {
         "name": process.name,
         "tolerance": None if process.tolerance is None else float(process.tolerance),
@@ -87,6 +100,8 @@ def _process_record(process: Process, terms: dict[str, list[float]]) -> dict[str
     }
     if process.operations:
         record["operations"] = list(map(_operation_record, process.operations))
+    if loss:
+        record["loss"] = list(loss)
     return record
 
 
@@ -98,6 +113,17 @@ def _operation_record(operation: Operation) -> dict[str, Any]:
         for each, value in values
         if value != each.default
     }
+
+
+def _has_shares(assembly: Assembly, stack: Stack) -> bool:
+    """False for a formula whose sensitivities mislead, in the tightest or the loosest plan."""
+    if not stack.curved:
+        return True
+    from tolsel_evo.model.formulas.linearity import Linearity
+
+    widths = [[float(p.tolerance or 0) for p in each.processes] for each in assembly.dimensions]
+    plans = np.array([[np.argmin(each), np.argmax(each)] for each in widths]).T
+    return not any(Linearity(assembly, stack, plan).misleads for plan in plans)
 
 
 def _stack_terms(assembly: Assembly, stack: Stack) -> list[list[float]]:

@@ -41,6 +41,7 @@ class ProcessRecord(_Record):
     machines: list[str] = []
     terms: dict[str, tuple[float, NonNegativeFloat]] = {}
     operations: list[OperationRecord] = []
+    loss: tuple[str, NonNegativeFloat] | None = None
 
 
 class ProblemRecord(_Record):
@@ -49,12 +50,14 @@ class ProblemRecord(_Record):
     name: str
     criteria: list[str]
     units: dict[str, str] = {}
+    log_scale: list[str] = []
     limits: dict[str, float] = {}
     published_limits: dict[str, float] | None = None
     batch: PositiveInt = 1
     counts: dict[str, PositiveInt] = {}
     setups: dict[str, dict[str, float]] = {}
     stacks: dict[str, str] = {}
+    curved: list[str] = []
     processes: list[list[ProcessRecord]]
 
 

@@ -5,17 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from tolsel_evo.analysis.stack_up import analyze_assembly
 from tolsel_evo.choosing.cost_tables import cost_tables
 from tolsel_evo.choosing.front_words import heading, percent_up
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import KNEE, Choice, choose, shortlist_rows
-from tolsel_evo.files.sheet_writer import Column, Share, SheetWriter
-from tolsel_evo.files.writing import replacing
-from tolsel_evo.model.errors import TooLargeError, warn
+from tolsel_evo.files.sheet_writer import Column, Share, SheetWriter, check_width, new_workbook
+from tolsel_evo.model.errors import warn
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.recorded import RecordedProblem
@@ -24,34 +21,24 @@ from tolsel_evo.results.text_formats import FORMAT_PROPERTY, RESULT_FORMAT
 MOST_CELLS = 4_000_000
 """On the Front sheet. With five columns or more, that is also within a sheet's rows."""
 
-_MOST_COLUMNS = 16_384
-
 
 def write_workbook(choice: Choice, path: Path, progress: Callable[[float], None]) -> None:
     """The Front sheet has the whole front, with the choice marked. With no pick, the knee is it."""
     picked = choice if choice.picked is not None else choose(choice.result, KNEE)
     assert picked.picked is not None
     rows = _front_rows(choice, picked.picked, path)
-    with replacing(path) as scratch:
-        book = xlsxwriter.Workbook(scratch, {"constant_memory": True})
+    with new_workbook(path) as book:
         book.set_custom_property(FORMAT_PROPERTY, RESULT_FORMAT)
         _write_front(SheetWriter(book, "Front"), choice, rows, picked.picked, progress)
         _write_plan(SheetWriter(book, "Plan"), picked)
         _write_inputs(SheetWriter(book, "Inputs"), choice.result.front.problem)
         _write_run(SheetWriter(book, "Run"), picked, len(rows))
-        try:
-            book.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
 
 
 def _front_rows(choice: Choice, picked: int, path: Path) -> Ints:
     front = choice.result.front
     columns = len(front.problem.criteria) + len(front.problem.dimensions) + 1
-    if columns > _MOST_COLUMNS:
-        raise TooLargeError(
-            f"a sheet can't hold {columns:,} columns", "use .csv or .json", place=str(path)
-        )
+    check_width(columns, path)
     room = MOST_CELLS // max(columns, 5)
     if len(front) > room:
         warn(
@@ -204,15 +191,24 @@ def _write_run(sheet: SheetWriter, choice: Choice, written: int) -> None:
     ]
     for fact in facts:
         sheet.add(fact)
-    stacks = [
-        [s.name, s.model, s.factor if s.model == "modified-rss" else None, s.lower, s.upper]
-        for s in assembly.stacks
-    ]
-    if isinstance(problem, RecordedProblem):
-        stacks = [[name, each.model, None, None, None] for name, each in problem.stacks.items()]
-    sheet.add_table("Stacks", ["stack", "model", "factor", "lower", "upper"], stacks)
+    _write_stacks(sheet, problem)
     paid = list(dict.fromkeys(name for setup in assembly.machines.values() for name in setup))
     setups = [[machine, *map(setup.get, paid)] for machine, setup in assembly.machines.items()]
     headers = ["machine", *_headings(problem, paid)]
     sheet.add_table("Set-ups, paid once a batch", headers, setups if paid else [])
     sheet.finish()
+
+
+def _write_stacks(sheet: SheetWriter, problem: Problem) -> None:
+    if isinstance(problem, RecordedProblem):
+        models = [[name, each.model] for name, each in problem.stacks.items()]
+        sheet.add_table("Stacks", ["stack", "model"], models)
+        return
+    stacks = problem.assembly.stacks
+    more = [key for key in ("formula", "loss", "target") if any(getattr(s, key) for s in stacks)]
+    rows = [
+        [s.name, s.model, s.factor if s.model == "modified-rss" else None, s.lower, s.upper]
+        + [getattr(s, key) for key in more]
+        for s in stacks
+    ]
+    sheet.add_table("Stacks", ["stack", "model", "factor", "lower", "upper", *more], rows)

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tolsel_evo.choosing.front_words import amount, counted, heading, percent_up, standing
+from tolsel_evo.choosing.front_words import amount, counted, percent_up, standing
 from tolsel_evo.choosing.limit_cost import row_within
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import Choice, knee_row, shortlist_rows
 from tolsel_evo.model.front import nondominated
-from tolsel_evo.model.numbers import Floats
+from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.figures import COLOURS, figure, save
+from tolsel_evo.views.scales import Scale, scale_of
 from tolsel_evo.views.terminal import plain
 
 if TYPE_CHECKING:
@@ -43,20 +44,29 @@ def plot_limit_cost(result: Result, limit: Decimal | None, path: Path) -> None:
     points = front.points[shortlist_rows(front.points, _MOST_DOTS)]
     with figure(7, 4.8) as drawn:
         axes = drawn.subplots()
+        across, up = _scales(result)
+        across.apply(axes, "x", "limit on ")
+        up.apply(axes, "y", "least ")
         marker = "o" if len(points) <= 100 else ""
-        axes.step(*points.T, where="post", color=COLOURS[0], marker=marker, markersize=4)
+        style: dict[str, Any] = {"color": COLOURS[0], "marker": marker, "markersize": 4}
+        axes.step(across.drawn(points[:, 0]), up.drawn(points[:, 1]), where="post", **style)
         if limit is not None:
             words = plain(f"present limit, {amount(problem, limited, limit)}")
-            axes.axvline(float(limit), color=COLOURS[1], linestyle="--", label=words)
+            place = float(across.drawn(float(limit)))
+            axes.axvline(place, color=COLOURS[1], linestyle="--", label=words)
             if (row := row_within(front, limit)) is not None:
                 paid = front.points[row, 1]
                 words = plain(f"its {price}, {amount(problem, price, paid)}")
-                axes.plot(float(limit), paid, "D", color=COLOURS[1], label=words)
+                axes.plot(place, up.drawn(paid), "D", color=COLOURS[1], label=words)
             axes.legend(frameon=True)
-        axes.set_xlabel(plain(f"limit on {heading(problem, limited)}"))
-        axes.set_ylabel(plain(f"least {heading(problem, price)}"))
         _add_title(drawn, result)
         save(drawn, path)
+
+
+def _scales(result: Result) -> list[Scale]:
+    """One for each objective."""
+    problem, columns = result.front.problem, result.front.points.T
+    return [scale_of(problem, *each) for each in zip(problem.objectives, columns, strict=True)]
 
 
 def _add_title(drawn: "Figure", result: Result) -> None:
@@ -110,18 +120,17 @@ def _draw_two(drawn: "Figure", choice: Choice) -> None:
 
 
 def _draw_three(drawn: "Figure", choice: Choice) -> None:
-    problem = choice.result.front.problem
     for at, pair in enumerate(combinations(range(3), 2), start=1):
         axes, third = drawn.add_subplot(2, 2, at), 3 - sum(pair)
         dots = _scatter(axes, choice, pair, shade=third)
         _draw_band(axes, choice.result, pair)
-        drawn.colorbar(dots, label=plain(heading(problem, problem.objectives[third])))
+        _scales(choice.result)[third].apply_to_places(drawn.colorbar(dots).ax.yaxis)
     if len(choice.result.front) > 1:
         drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     space: Any = drawn.add_subplot(2, 2, 4, projection="3d", computed_zorder=False)
+    space.locator_params(nbins=4)
     _scatter(space, choice, (0, 1, 2), shade=2, depthshade=False)
     space.view_init(elev=22, azim=-115)
-    space.locator_params(nbins=4)
     space.set_box_aspect(None, zoom=0.9)
 
 
@@ -131,7 +140,11 @@ def _draw_band(axes: Any, result: Result, shown: tuple[int, int]) -> None:
         return
     front = result.front
     points = front.points[nondominated(front.keys[:, shown])][:, shown]
-    inner = points / (1 + gap)
+    scales = [_scales(result)[at] for at in shown]
+    points, inner = (
+        np.column_stack([scale.drawn(column) for scale, column in zip(scales, each.T, strict=True)])
+        for each in (points, points / (1 + gap))
+    )
     axes.update_datalim(inner)
     axes.autoscale_view()
     (_, right), (_, top) = axes.get_xlim(), axes.get_ylim()
@@ -151,20 +164,28 @@ def _scatter(
     axes: Any, choice: Choice, shown: tuple[int, ...], shade: int | None = None, **style: Any
 ) -> Any:
     """The front in the objectives `shown`, coloured by `shade`, with the chosen rows on top."""
-    front = choice.result.front
-    points = front.points[shortlist_rows(front.points, _MOST_DOTS)]
+    front, scales, flat = choice.result.front, _scales(choice.result), len(shown) == 2
+
+    def coordinates(rows: Ints | list[int]) -> list[Floats]:
+        place = Scale.drawn if flat else Scale.places
+        return [place(scales[at], front.points[rows, at]) for at in shown]
+
+    for letter, at in zip("xyz", shown, strict=False):
+        if flat:
+            scales[at].apply(axes, letter)
+        else:
+            scales[at].apply_to_places(getattr(axes, f"{letter}axis"))
+    rows = shortlist_rows(front.points, _MOST_DOTS)
     if shade is not None:
-        style["c"] = points[:, shade]
-    many = len(points) > _MOST_VECTOR_DOTS
-    size = 3 if many else 10 if len(points) > 200 else 26
-    dots = axes.scatter(*points[:, shown].T, s=size, linewidths=0, rasterized=many, **style)
+        style["c"] = scales[shade].places(front.points[rows, shade])
+    many = len(rows) > _MOST_VECTOR_DOTS
+    size = 3 if many else 10 if len(rows) > 200 else 26
+    dots = axes.scatter(*coordinates(rows), s=size, linewidths=0, rasterized=many, **style)
     if choice.listed and not choice.whole:
         ring = {"markerfacecolor": "none", "color": "black", "markersize": 9}
-        axes.plot(*front.points[choice.rows][:, shown].T, "o", label="shortlist", **ring)
+        axes.plot(*coordinates(choice.rows), "o", label="shortlist", **ring)
     row = knee_row(front.points) if choice.picked is None else choice.picked
     star = {"color": COLOURS[1], "markeredgecolor": "white", "markersize": 15}
     words = plain(f"picked: {choice.rule}" if choice.rule else "the knee")
-    axes.plot(*front.points[[row]][:, shown].T, "*", label=words, **star)
-    for letter, at in zip("xyz", shown, strict=False):
-        axes.set(**{f"{letter}label": plain(heading(front.problem, front.problem.objectives[at]))})
+    axes.plot(*coordinates([row]), "*", label=words, **star)
     return dots

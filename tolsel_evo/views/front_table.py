@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Container, Sequence
 
-from tolsel_evo.choosing.front_words import aligned, amount, counted, heading, standing
+from tolsel_evo.choosing.front_words import amount, column_of, counted, heading, standing
 from tolsel_evo.choosing.rules import BEST, Choice, extreme_rows, knee_row, shortlist_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
@@ -47,7 +47,10 @@ def print_front(choice: Choice) -> None:
         rows = shortlist_rows(whole.points, SHORT_ROWS)
     front, marks = whole.take(rows) if shortened else choice.front, _marks(choice)
     columns = [["#", *(str(row + 1) for row in rows)]]
-    columns += [[heading(front.problem, n), *aligned(v.tolist())] for n, v in front.totals.items()]
+    for name, values in front.totals.items():
+        columns.append(
+            [heading(whole.problem, name), *column_of(whole.problem, name, values.tolist())]
+        )
     numbers = len(columns)
     if marks:
         columns.append(["", *(", ".join(marks.get(row, ())) for row in rows.tolist())])

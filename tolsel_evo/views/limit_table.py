@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tolsel_evo.choosing.front_words import aligned, amount, change_list, heading
+from tolsel_evo.choosing.front_words import aligned, amount, change_list, column_of, heading
 from tolsel_evo.choosing.limit_cost import row_within
 from tolsel_evo.choosing.reasons import changes, difference
 from tolsel_evo.choosing.rules import Choice, shortlist_rows
@@ -25,7 +25,10 @@ def print_limit_cost(choice: Choice, limit: Decimal | None) -> None:
     savings = [difference(before, after) for before, after in pairwise(prices)]
     least = "least" if choice.result.exact else "least found"
     columns = [
-        [f"limit on {heading(problem, limited)}", *aligned(bounds, upward=True)],
+        [
+            f"limit on {heading(problem, limited)}",
+            *column_of(problem, limited, bounds, upward=True),
+        ],
         [f"{least} {heading(problem, price)}", *aligned(prices)],
         ["over no limit", *aligned(extra, signed=True)],
         ["saving", *aligned([None, *savings])],
@@ -60,7 +63,7 @@ def _finding(front: Front, limit: Decimal, present: int | None) -> str:
         return f"{lead} adds nothing to the {price}."
     eased, then = front.points[present + 1].tolist()
     added, saved = (amount(problem, price, difference(paid, each)) for each in (free, then))
-    needed = Decimal(aligned([eased], upward=True)[0])
+    needed = Decimal(column_of(problem, limited, [eased], upward=True)[0])
     return (
         f"{lead} adds {added} to the {price}. "
         f"Easing it to {amount(problem, limited, needed)} saves {saved}."

@@ -1,7 +1,7 @@
 """One plan on the terminal, with its reasons."""
 
 from tolsel_evo.choosing.cost_tables import CostTable, cost_tables
-from tolsel_evo.choosing.front_words import aligned, amount, change_list, heading
+from tolsel_evo.choosing.front_words import aligned, amount, change_list, column_of, heading
 from tolsel_evo.choosing.reasons import Reasons, reasons_for
 from tolsel_evo.choosing.rules import Choice
 from tolsel_evo.model.problem import Problem
@@ -60,7 +60,10 @@ def _print_costs(table: CostTable) -> None:
 
 def _print_slack(problem: Problem, reasons: Reasons) -> None:
     lines = [
-        [heading(problem, name), *aligned([problem.limits[name], reasons.totals[name], slack])]
+        [
+            heading(problem, name),
+            *column_of(problem, name, [problem.limits[name], reasons.totals[name], slack]),
+        ]
         for name, slack in reasons.slack.items()
     ]
     print_table(["limited", "limit", "this plan", "slack"], lines)
@@ -71,6 +74,8 @@ def _print_neighbours(problem: Problem, reasons: Reasons) -> None:
     columns = [["for less", *(", ".join(each.better) for each in others)]]
     for name in problem.criteria:
         differences = [each.differences[name] for each in others]
-        columns.append([heading(problem, name), *aligned(differences, signed=True)])
+        columns.append(
+            [heading(problem, name), *column_of(problem, name, differences, signed=True)]
+        )
     columns.append(["change", *(change_list(each.changes, _WIDEST) for each in others)])
     print_columns(columns, left=(0, len(columns) - 1))

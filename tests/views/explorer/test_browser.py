@@ -9,11 +9,13 @@ import pytest
 
 from tests.hostile import NAMES, hostile_problem
 from tests.oracle import BENCHMARKS, DATA, brute_front
+from tests.parts import EXAMPLES, Risk, lossy_shop
 from tolsel_evo.choosing.reasons import reasons_for
 from tolsel_evo.choosing.rules import knee_row, pick
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.loading import load
 from tolsel_evo.results.plan_files import read_plan
+from tolsel_evo.results.saving import save_result
 from tolsel_evo.solvers.run import solve
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
@@ -185,3 +187,46 @@ def test_a_bare_result_of_one_point_opens(opened, tmp_path):
     page = opened(bare)
     assert shown_plan(page) == json.loads(bare.read_text())["front"][0]["plan"]
     assert download(page, tmp_path).read_text() == "dimension,process\nshaft,grind\nhousing,bore\n"
+
+
+@pytest.mark.filterwarnings("ignore::tolsel_evo.TolselWarning")
+@pytest.mark.parametrize("make", [lambda: load(EXAMPLES / "pulley.toml"), lossy_shop])
+def test_costs_and_loads_are_those_of_python(opened, make):
+    result = solve(make())
+    page, breakdown = opened(result), reasons_for(result.front, 0).breakdown
+
+    def numbers(selector):
+        rows = cells(page, f"{selector} tbody tr")
+        return {
+            row[0].split(" ×")[0]: [float(c.replace("–", "0") or 0) for c in row[1:]]
+            for row in rows
+        }
+
+    dimensions, machines = numbers("#cost-by-dimension"), numbers("#machines")
+    for name, amounts in breakdown.by_dimension():
+        assert dimensions[name] == pytest.approx([*amounts, sum(amounts)], abs=0.006)
+    for name, amounts in breakdown.by_machine():
+        load = breakdown.loads[name].time if name else 0
+        shown = machines[name or "no machine"]
+        assert shown == pytest.approx([*amounts, sum(amounts), load], abs=0.006)
+    assert page.inner_text("#machines .busiest").startswith("lathe")
+
+
+def test_a_saved_function_on_a_log_scale_and_every_stack_have_sliders(opened, tmp_path):
+    problem = load(EXAMPLES / "gearbox.toml", minimize="cost,risk", criteria={"risk": Risk})
+    result = solve(problem, "random", evaluations=3000)
+    save_result(replace(result, find_gap=None), tmp_path / "r.json")
+    page, points = opened(tmp_path / "r.json"), list(result.front)
+    assert page.evaluate("document.querySelector('.pair .plot').layout.yaxis.type") == "log"
+    target = points[-2]
+    page.mouse.click(*place_of(page, target["cost"], np.log10(target["risk"])))
+    assert shown_plan(page)[: len(target["plan"])] == target["plan"]
+
+    power = int(np.log10(points[len(points) // 2]["risk"]))
+    page.get_by_label("Slide the limit on risk").fill(str(power))
+    settle(page)
+    within = sum(point["risk"] <= 10.0**power for point in points)
+    assert 0 < within < len(points)
+    assert page.inner_text("#in-view").startswith(f"{within} of")
+    for name in problem.assembly.stack_criteria:
+        assert page.get_by_label(f"Slide the limit on {name}").count() == 1

@@ -4,11 +4,12 @@ import base64
 import gzip
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tolsel_evo.choosing.breakdown import capacity_of, charges_of, has_loads
+from tolsel_evo.choosing.breakdown import capacity_of, charges_of, has_loads, losses_of
 from tolsel_evo.choosing.rules import extreme_rows, knee_row
 from tolsel_evo.choosing.thinning import spread_rows
 from tolsel_evo.model.assembly import USUAL_CRITERIA
@@ -17,6 +18,7 @@ from tolsel_evo.model.numbers import Floats, Ints, rounded
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.builtin import MODELS
 from tolsel_evo.results.reading import SavedResult
+from tolsel_evo.views.scales import scale_of
 
 MOST_POINTS = 50_000
 MOST_OVERLAY_POINTS = 1_000
@@ -38,6 +40,7 @@ def payload(saved: SavedResult, overlays: Mapping[str, SavedResult]) -> dict[str
         "unthinned": len(saved),
         "objectives": header.objectives,
         "criteria": list(saved.totals),
+        "scales": [scale_of(problem, *each)._asdict() for each in saved.totals.items()],
         "dimensions": header.dimensions,
         "processes": saved.processes,
         "picked": header.picked and int(np.searchsorted(rows, header.picked.index)),
@@ -103,8 +106,11 @@ def _shop(problem: Problem) -> dict[str, Any]:
     assembly, loaded = problem.assembly, has_loads(problem.assembly)
     places = {machine: at for at, machine in enumerate(assembly.used_machines)}
     costed = "cost" in assembly.processes[0].values
+    losses = losses_of(problem)
+    next_loss = partial(next, iter(losses), None)
     return {
         "hasLoads": loaded,
+        "hasLoss": bool(losses),
         "machines": [
             {
                 "name": name,
@@ -120,8 +126,10 @@ def _shop(problem: Problem) -> dict[str, Any]:
                 {
                     "charges": [
                         [places.get(charge.machine, -1), *charge.amounts]
-                        for charge in (charges_of(dimension.name, process) if costed else ())
-                    ],
+                        for charge in charges_of(dimension.name, process, next_loss())
+                    ]
+                    if costed
+                    else [],
                     "loads": [
                         [places[name], float(time)] for name, time in process.loads().items()
                     ],

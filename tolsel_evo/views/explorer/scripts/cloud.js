@@ -9,10 +9,10 @@ class Cloud {
 
   /** `shade` is the criterion that colours the points, if there is one. */
   constructor(front, shade) {
-    const { values, low, high } = shade ?? {};
+    const [low, high] = shade ? [shade.low, shade.high].map(shade.place) : [0, 0];
     this.bands = range(SHADES).map((at) => ({ colour: rampParts(at / (SHADES - 1)), rows: [] }));
     for (const row of front.rows) {
-      const place = high > low ? (values[row] - low) / (high - low) : 1 / 3;
+      const place = high > low ? (shade.place(shade.values[row]) - low) / (high - low) : 1 / 3;
       this.bands[Math.round(place * (SHADES - 1))].rows.push(row);
     }
     this.bands.reverse();

@@ -2,7 +2,7 @@
 
 const KINDS = ["processing", "set-up", "scrap", "quality loss"];
 const LOSS = 3;
-const NOISE = 1e-9;
+const NOISE = 1e-7;
 
 /** The places of the machines that a plan uses. */
 const usedMachines = (chosen) => [...new Set(chosen.flatMap((p) => p.loads.map(([at]) => at)))];
@@ -20,7 +20,7 @@ function chargesOf(front, row) {
     if (setupCost) charges.push({ dimension: null, machine, amounts: [0, setupCost, 0, 0] });
   }
   const rest = cost.values[row] - sum(charges.map(({ amounts }) => sum(amounts)));
-  if (Math.abs(rest) > NOISE * Math.abs(cost.values[row]))
+  if (front.problem.shop.hasLoss && Math.abs(rest) > NOISE * Math.abs(cost.values[row]))
     charges.push({ dimension: null, machine: -1, amounts: [0, 0, 0, rest] });
   return charges;
 }
@@ -65,7 +65,7 @@ function dimensionCosts(front, charges, costs) {
   const owned = front.dimensions.map(() => []);
   for (const charge of charges) owned[charge.dimension]?.push(charge);
   const ownerOf = ({ machine }) =>
-    machine < 0 ? "the assembly" : `set-up of ${front.problem.shop.machines[machine].name}`;
+    machine < 0 ? "off target" : `set-up of ${front.problem.shop.machines[machine].name}`;
   const lines = [
     ...front.dimensions.map(({ name }, d) => line(name, owned[d])),
     ...charges

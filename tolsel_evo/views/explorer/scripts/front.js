@@ -21,6 +21,8 @@ async function readFront(data) {
     const values = column(totals, at);
     const [low, high] = extent(values, rows);
     const unit = problem?.units[at];
+    const { label, floor } = data.scales[at];
+    const isLog = floor !== null;
     return {
       at,
       name,
@@ -32,7 +34,12 @@ async function readFront(data) {
       stackModel: problem?.stacks[at] ?? null,
       /** Whether it is a sum of parts. A user's function and the bottleneck are not. */
       shared: problem?.shared[at] ?? false,
-      format: columnFormat([low, high, ...sampled(values, 500)]),
+      format: isLog ? shortNumber : columnFormat([low, high, ...sampled(values, 500)]),
+      isLog,
+      axisLabel: label,
+      /** A value as it is drawn, and its place along an axis, by the rules of views/scales.py. */
+      drawn: isLog ? (value) => Math.max(value, floor) : (value) => value,
+      place: isLog ? (value) => Math.log10(Math.max(value, floor)) : (value) => value,
     };
   });
   const named = (name) => criteria.find((each) => each.name === name);

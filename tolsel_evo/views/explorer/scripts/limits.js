@@ -44,7 +44,8 @@ function showLimits(front, state) {
 
 /** A slider for feeling the way, and a box for an exact limit. */
 function limitControl(criterion, state) {
-  const { low, high, name } = criterion;
+  const { name, place } = criterion;
+  const [low, high] = [criterion.low, criterion.high].map(place);
   const slider = el("input", {
     type: "range",
     min: low,
@@ -64,16 +65,19 @@ function limitControl(criterion, state) {
   });
   state.on(["limits"], () => {
     const limit = state.limits.get(criterion);
-    if (limit === undefined || document.activeElement !== slider) slider.value = limit ?? high;
+    if (limit === undefined || document.activeElement !== slider)
+      slider.value = place(limit ?? criterion.high);
     if (document.activeElement !== box) box.value = limit === undefined ? "" : spelt(limit, 15);
   });
   return el("div", { class: "limit" }, el("label", {}, `${criterion.heading} ≤`, box), slider);
 }
 
 /** A round number near the slider's place. At the far end there is no limit. */
-function sliderLimit({ low, high }, place) {
+function sliderLimit(criterion, place) {
+  const [low, high] = [criterion.low, criterion.high].map(criterion.place);
   const step = 10 ** Math.floor(Math.log10((high - low) / 200));
   if (place > high - step / 2) return null;
-  if (place < low + step / 2) return low;
+  if (place < low + step / 2) return criterion.drawn(criterion.low);
+  if (criterion.isLog) return Number((10 ** place).toPrecision(high - low > 1 ? 2 : 4));
   return Number((Math.round(place / step) * step).toPrecision(15));
 }

@@ -13,6 +13,12 @@ const spelt = (value, digits = 12) =>
     maximumSignificantDigits: Math.min(21, Math.max(digits, Math.abs(value).toFixed(0).length)),
   });
 
+/** A number with its own decimals, for a criterion on a log scale. */
+const shortNumber = (value) =>
+  value && Math.abs(value) < 1e-5
+    ? Number(value.toPrecision(ROUNDED_DIGITS)).toExponential()
+    : spelt(value, ROUNDED_DIGITS);
+
 const grouped = new Intl.NumberFormat("en-US").format;
 const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 

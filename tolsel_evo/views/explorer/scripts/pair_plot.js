@@ -74,7 +74,11 @@ class PairPlot {
   #scales() {
     const { width, height } = this.area;
     const [[x0, x1], [y0, y1]] = this.ranges;
-    return [(x) => ((x - x0) / (x1 - x0)) * width, (y) => ((y1 - y) / (y1 - y0)) * height];
+    const [across, up] = this.axes.map((criterion) => criterion.place);
+    return [
+      (x) => ((across(x) - x0) / (x1 - x0)) * width,
+      (y) => ((y1 - up(y)) / (y1 - y0)) * height,
+    ];
   }
 
   /** The same from a row. */

@@ -64,8 +64,8 @@ function planTitle(front, state) {
 function totalTile(criterion, state) {
   const total = criterion.values[state.chosen];
   const limit = state.limitOn(criterion);
-  const slack = () =>
-    `${total > limit ? "over" : "slack"} ${columnFormat([limit, total])(Math.abs(limit - total))}`;
+  const format = () => (criterion.isLog ? shortNumber : columnFormat([limit, total]));
+  const slack = () => `${total > limit ? "over" : "slack"} ${format()(Math.abs(limit - total))}`;
   return el(
     "div",
     { class: total > limit && "broken" },

@@ -56,9 +56,9 @@ function spaceTraces(front, state, rows) {
   });
   const cloud = points(rows, {
     size: rows.length > 600 ? 2 : 3.5,
-    color: rows.map((row) => axes[2].values[row]),
-    cmin: axes[2].low,
-    cmax: axes[2].high,
+    color: rows.map((row) => axes[2].place(axes[2].values[row])),
+    cmin: axes[2].place(axes[2].low),
+    cmax: axes[2].place(axes[2].high),
     colorscale: RAMP.map((parts, at) => [at / (RAMP.length - 1), rgb(parts)]),
   });
   return [

@@ -23,35 +23,41 @@ function rampParts(place) {
 function rampCaption(criterion) {
   const stops = RAMP.map(rgb).join(",");
   const varies = criterion && criterion.low < criterion.high;
+  const words = (value) => (criterion.isLog ? shortNumber(value) : spelt(value, 4));
   return el(
     "figcaption",
     { class: "hint" },
     varies && [
-      `${criterion.heading} ${spelt(criterion.low, 4)}`,
+      `${criterion.heading} ${words(criterion.low)}`,
       el("span", { class: "ramp", style: `background: linear-gradient(to right, ${stops})` }),
-      spelt(criterion.high, 4),
+      words(criterion.high),
     ],
   );
 }
 
 /** An axis that holds the front and every overlay, so that it stays still while limits move. */
-function axisOf(front, { at, heading, low, high }) {
+function axisOf(front, { at, axisLabel, low, high, isLog, place }) {
   for (const value of front.overlays.flatMap((overlay) => overlay.totals[at] ?? [])) {
     [low, high] = [Math.min(low, value), Math.max(high, value)];
   }
+  [low, high] = [place(low), place(high)];
   const room = 0.07 * (high - low || Math.abs(high) || 1);
   return {
-    title: { text: plotlyText(heading), standoff: 6 },
+    title: { text: plotlyText(axisLabel), standoff: 6 },
+    type: isLog ? "log" : "linear",
     range: [low - room, high + room],
     gridcolor: "rgba(27,39,51,0.09)",
     zeroline: false,
-    exponentformat: "none",
+    exponentformat: isLog ? "e" : "none",
+    ...(isLog && { minexponent: 5, minorloglabels: "complete" }),
   };
 }
 
 /** `{x, y}` or `{x, y, z}`, from a function that gives a criterion's values. */
 const coordinates = (axes, column) =>
-  Object.fromEntries(axes.map((criterion, at) => ["xyz"[at], column(criterion)]));
+  Object.fromEntries(
+    axes.map((criterion, at) => ["xyz"[at], column(criterion).map(criterion.drawn)]),
+  );
 
 const atRows = (axes, rows) => coordinates(axes, ({ values }) => rows.map((row) => values[row]));
 
