@@ -123,3 +123,8 @@ def test_wild_magnitudes_give_the_optimum_or_a_refusal(problem, solver):
         assert float(found[name]) == pytest.approx(float(min(feasible)), rel=3e-6, abs=0)
         for each, value in found.items():
             assert point[each] == pytest.approx(float(value), rel=3e-6, abs=0)
+
+
+def test_huge_numbers_that_cancel_leave_the_small_ones_in_a_total():
+    table = [[(1, 7e20, 0)], [(1, -8e-9, 0)], [(1, -7e20, 0)]]
+    assert ts.solve(table_problem(table, ["cost"])).front[0]["time"] == -8e-9

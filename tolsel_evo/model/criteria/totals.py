@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Self
 
 import numpy as np
@@ -74,6 +74,10 @@ class Total(SummedCriterion):
         totals = self._float_sum(plans)
         for uses, setup in zip(self._uses, self._table_setups, strict=True):
             totals += float(setup) * (FloatSum(uses, self.starts)(plans) > 0)
+        if self.range_fault:
+            # These totals are reported, and where huge numbers cancel a float keeps only noise.
+            for at in np.flatnonzero(np.abs(totals) * ACCURACY < self.absolute_error).tolist():
+                totals[at] = self._exact_sum(self.starts[:-1] + plans[at])
         return totals
 
     def within(self, limit: Decimal) -> Self:
@@ -108,6 +112,10 @@ class Total(SummedCriterion):
     @cached_property
     def _float_sum(self) -> FloatSum:
         return FloatSum(self._table_values, self.starts)
+
+    def _exact_sum(self, rows: Ints) -> float:
+        paid = compress(self._table_setups, map(any, self._uses[:, rows]))
+        return float(sum(Fraction(self._table_values[row]) for row in rows.tolist()) + sum(paid))
 
     def _scale(self, values: Sequence[Decimal | Fraction], setups: Sequence[Fraction]) -> None:
         """Set everything that depends on the step."""
