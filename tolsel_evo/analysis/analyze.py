@@ -17,10 +17,29 @@ def analyze(
     upper: float | None = None,
     **choices: Any,
 ) -> Analysis:
-    """One plan's stack-up. `source` may be a Problem too; further keywords are those of `load`.
+    """Analyse one plan's tolerance stack-up: every stack model, each part's share, and the yield.
 
-    `plan` has process names, as a list or by dimension. `lower` and `upper` are specification
-    limits on the first stack's size.
+    Args:
+        source: A `Problem`, or anything that `load` takes.
+        plan: Process names, as a list or by dimension. It may be left out where each dimension
+            has only one process.
+        lower: The lower specification limit on the first stack's size.
+        upper: The upper one.
+        **choices: Any keywords of `load`, unless `source` is a `Problem`.
+
+    Returns:
+        The plan's `totals`, whether it is `within` each limit, an analysis of each of its `stacks`,
+            and its `rejects` in parts per million.
+
+    Raises:
+        InputError: The input is bad, or the plan names an unknown process.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> rows = [{"dimension": "pin", "tolerance": 0.3}, {"dimension": "bore", "tolerance": 0.4}]
+        >>> found = ts.analyze(rows, stack="rss", lower=-0.5, upper=0.5)
+        >>> found.totals["tolerance"], round(found.rejects)
+        (0.5, 2700)
     """
     if isinstance(source, Problem) and choices:
         raise InputError(f"{min(choices)} can't change a Problem", "pass it to load() instead")

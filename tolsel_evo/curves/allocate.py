@@ -21,10 +21,32 @@ def allocate(
     seconds: float | None = None,
     **choices: Any,
 ) -> Allocation:
-    """Least-cost processes and tolerances on cost curves. Further keywords are those of `load`.
+    """Allocate tolerances: choose the least-cost processes and tolerances on cost curves.
 
-    The default method is lagrange, or else the first that can take the problem. `solver` and
-    `seed` are for the discrete method.
+    Args:
+        source: A table, a problem file, rows or a data frame, as for `load`.
+        method: `lagrange`, `nonlinear`, `linear`, `discrete`, `proportional` or
+            `constant-precision`. By default `lagrange`, or else the first that takes the problem.
+        steps: How many tolerances are sampled on each curve, by the methods that sample.
+        solver: The solver of the `discrete` method.
+        seed: That solver's seed.
+        seconds: The most time for the search.
+        **choices: Any keywords of `load`, such as `limits`.
+
+    Returns:
+        The `plan`, its `tolerances`, the `totals`, and a `lower_bound` on the cost.
+
+    Raises:
+        InputError: The input is bad, or the method can't take the problem.
+        InfeasibleError: No allocation meets the limits.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> curve = {"process": "turn", "curve": "reciprocal"}
+        >>> rows = [{"dimension": "pin", "a": 1, **curve}, {"dimension": "bore", "a": 4, **curve}]
+        >>> found = ts.allocate(rows, limits={"tolerance": 0.3})
+        >>> [round(each, 3) for each in found.tolerances]
+        [0.1, 0.2]
     """
     if isinstance(source, Problem):
         raise InputError(

@@ -127,7 +127,7 @@ class Cluster:
         if any(count > 1 for count in threads):
             warn(
                 "a worker has several threads, so its runs slow each other down; "
-                "start workers with --nworkers auto --nthreads 1"
+                "start workers with dask worker --nworkers auto --nthreads 1"
             )
         self._threads = sum(threads)
         return self._threads

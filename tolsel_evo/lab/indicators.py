@@ -28,33 +28,83 @@ _PLACES = 12
 
 
 def hypervolume_ratio(front: Front | Result, reference: Front | Result) -> float:
-    """The volume that `front` dominates, up to 1.1 in each scaled objective, over the reference's.
+    """The volume that a front dominates, as a share of the reference's. O(n log n).
 
-    1 is best, and an empty front scores 0. O(n log n).
+    Each objective is scaled so that the reference runs from 0 to 1, and volumes end at 1.1.
+
+    Args:
+        front: The front to judge, or a result.
+        reference: The true or best known front of the same problem, or a result.
+
+    Returns:
+        1 at best, and 0 for an empty front.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> true = ts.solve(ts.load("lee-b", model=1)).front
+        >>> round(ts.hypervolume_ratio(true.take([0, 3, 6]), true), 3)
+        0.761
     """
     return _reference(front, reference).hypervolume_ratio(_front(front).points)
 
 
 def coverage(front: Front | Result, reference: Front | Result) -> float:
-    """The share of the reference's points that `front` has: the "efficiency" of Lee (2002).
+    """The share of the reference's points that a front has: the "efficiency" of Lee (2002).
 
-    1 is best, and an empty front scores 0.
+    Args:
+        front: The front to judge, or a result.
+        reference: The true or best known front of the same problem, or a result.
+
+    Returns:
+        1 at best, and 0 for an empty front.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> true = ts.solve(ts.load("lee-b", model=1)).front
+        >>> round(ts.coverage(true.take([0, 3, 6]), true), 3)
+        0.429
     """
     return _reference(front, reference).coverage(_front(front).points)
 
 
 def igd_plus(front: Front | Result, reference: Front | Result) -> float:
-    """The mean scaled distance from a reference point to the region that `front` dominates.
+    """IGD+: the mean distance from a reference point to the region that a front dominates.
 
-    0 is best, and an empty front scores infinity. O(n m).
+    Each objective is scaled so that the reference runs from 0 to 1. O(n m).
+
+    Args:
+        front: The front to judge, or a result.
+        reference: The true or best known front of the same problem, or a result.
+
+    Returns:
+        0 at best, and infinity for an empty front.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> true = ts.solve(ts.load("lee-b", model=1)).front
+        >>> round(ts.igd_plus(true.take([0, 3, 6]), true), 3)
+        0.087
     """
     return _reference(front, reference).igd_plus(_front(front).points)
 
 
 def epsilon(front: Front | Result, reference: Front | Result) -> float:
-    """The least scaled shift, in all objectives, that makes `front` cover the whole reference.
+    """The additive epsilon indicator: the least shift that makes a front cover the reference.
 
-    0 is best, and an empty front scores infinity. O(n m).
+    Each objective is scaled so that the reference runs from 0 to 1. O(n m).
+
+    Args:
+        front: The front to judge, or a result.
+        reference: The true or best known front of the same problem, or a result.
+
+    Returns:
+        0 at best, and infinity for an empty front.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> true = ts.solve(ts.load("lee-b", model=1)).front
+        >>> round(ts.epsilon(true.take([0, 3, 6]), true), 3)
+        0.182
     """
     return _reference(front, reference).epsilon(_front(front).points)
 

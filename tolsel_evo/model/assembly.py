@@ -29,14 +29,26 @@ _SHORT = Context(prec=20, rounding=ROUND_DOWN)
 class Process:
     """One way to make a dimension. A route of several steps is one process, already summed.
 
-    `values` holds what adds up over a plan: cost, time and any other named column. `tolerance` is
-    the ± half-width and `offset` the way from the nominal to the middle of the band. With a
-    `curve`, the curve's cost comes on top of `values` once a tolerance is chosen. `route` names
-    the earlier steps. `operations` says how `values` came about, step by step; without them the
-    whole time is spent on each of `machines`.
+    Args:
+        name: What plans call it.
+        tolerance: The ± half-width of its band.
+        values: What adds up over a plan: cost, time and any other named number.
+        offset: The way from the nominal to the middle of the band.
+        distribution: How sizes spread. It fills the band (a normal one with ±3σ) unless `sigma`
+            or `cp` is stated.
+        mean_shift: The share of the tolerance by which the mean may drift.
+        machines: Where it runs.
+        route: The names of the earlier steps.
+        curve: A cost curve, whose cost comes on top of `values` once a tolerance is chosen.
+        cp: The capability, which is tolerance / 3σ.
+        sigma: The standard deviation. A curve takes only `cp`.
+        operations: How `values` came about, step by step. Without them, the whole time is spent
+            on each of `machines`.
 
-    The distribution fills the band (a normal one with ±3σ) unless the standard deviation is
-    stated: as `sigma`, or as the capability `cp`, which is tolerance / 3σ. A curve takes only `cp`.
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> ts.Process("grind", 0.005, {"cost": 9.4, "time": 6}, machines=["grinder"]).tolerance
+        Decimal('0.005')
     """
 
     name: str
@@ -153,10 +165,20 @@ class Process:
 
 @dataclass(frozen=True)
 class Dimension:
-    """One toleranced size. `nominal` is None where the table gives none.
+    """One toleranced size, with the processes that can make it.
 
-    A `quantity` of n stands for n independent parts in a row, all made by the chosen process. The
-    nominal and the tolerances are those of one part. A process's `values` are for all n.
+    Args:
+        name: What stacks and plans call it.
+        processes: The alternatives. A plan numbers them from 0.
+        nominal: The nominal size, if it is known.
+        quantity: So many independent parts in a row, all made by the chosen process. The nominal
+            and the tolerances are those of one part. A process's `values` are for all of them.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> stamp = ts.Process("stamp", 0.05, {"cost": 0.35})
+        >>> ts.Dimension("shim", [stamp], nominal=0.5, quantity=3).size
+        Decimal('1.5')
     """
 
     name: str
@@ -196,14 +218,28 @@ class Dimension:
 
 @dataclass(frozen=True)
 class Assembly:
-    """Dimensions with their stacks. A table without tolerances has no stack.
+    """Dimensions with their stacks and machines: a problem without its objectives and limits.
 
-    `machines` maps a machine to its set-up, by criterion: `{"grinder": {"cost": 120}}`. A set-up
-    is paid once if any chosen process runs there, and divided by `batch`; a machine that isn't
-    listed has none. `units` maps a criterion to its unit, where the table names one. `criteria`
-    holds your own by name: functions of a matrix of plans, or subclasses of `Criterion`.
-    `counts` says how many machines of a kind share its load, where there are several.
-    `published_limits` are those that a problem from the literature is known with; none applies.
+    Args:
+        name: What results call it.
+        dimensions: The toleranced sizes.
+        stacks: Its stack-ups. The first one's tolerance is the criterion `tolerance`.
+        machines: Each machine's set-up, by criterion: `{"grinder": {"cost": 120}}`. It is paid once
+            if any chosen process runs there. A machine that isn't listed has none.
+        batch: How many assemblies share a set-up.
+        units: The unit of each criterion that has one.
+        pairs: Mating parts that may be sorted into bins.
+        criteria: Your own by name: functions of a matrix of plans, or subclasses of `Criterion`.
+        counts: How many machines of a kind share its load, where there are several.
+        published_limits: Those that a problem from the literature is known with. None applies.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> ways = [ts.Process("turn", 0.03, {"cost": 4}), ts.Process("grind", 0.01, {"cost": 9})]
+        >>> dimensions = [ts.Dimension("bore", ways), ts.Dimension("shaft", ways)]
+        >>> fit = ts.Assembly("fit", dimensions, [ts.Stack("play", {"bore": 1, "shaft": -1})])
+        >>> ts.solve(ts.Problem(fit, ["cost"], {"play": 0.04})).front[0]["cost"]
+        13.0
     """
 
     name: str

@@ -36,6 +36,12 @@ class Result:
         trace: How the front grew.
         known_gap: The gap, if the solver or a saved file gave it.
         find_gap: Works out the gap of a front, if it is not known.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> result = ts.solve(ts.load("lee-h", model=1), "slope1")
+        >>> result.exact, result.gap < 0.1
+        (False, True)
     """
 
     front: Front
@@ -58,11 +64,6 @@ class Result:
         Any feasible plan is matched by one of the front that is at most that much worse in every
         objective. It is 0 for a proven front, and None where no bound is known. Where the solver
         gave none, it is worked out on first use, which may take a few seconds.
-
-        Examples:
-            >>> import tolsel_evo as ts
-            >>> ts.solve(ts.load("lee-h", model=1), "slope1").gap < 0.1
-            True
         """
         if self.exact:
             return 0.0

@@ -33,7 +33,8 @@ class Stack:
         terms: Each dimension's signed sensitivity. With a `formula`, the assembly works them out.
         model: The stack model that gives its ± tolerance. A limit on that belongs to the problem.
         factor: The C of `modified-rss`.
-        lower, upper: Specification limits on its size. An assembly outside them is a reject.
+        lower: The lower specification limit on its size. An assembly below it is a reject.
+        upper: The upper one.
         formula: Its size in terms of the dimensions, such as `"hypot(x, y)"`.
         loss: The money lost by an assembly at a specification limit. It grows with the square of
             the distance from `target`, and its mean is added to the cost.
@@ -43,7 +44,8 @@ class Stack:
         InputError: The model is unknown, or the numbers contradict each other.
 
     Examples:
-        >>> Stack("position", formula="2 * hypot(x, y)", upper=0.2).specified
+        >>> import tolsel_evo as ts
+        >>> ts.Stack("position", formula="2 * hypot(x, y)", upper=0.2).specified
         True
     """
 

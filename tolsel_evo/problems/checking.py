@@ -57,7 +57,8 @@ def check(source: Any, **choices: Any) -> TableCheck:
         The columns, rows, notes and faults. A fault in the input is returned, not raised.
 
     Examples:
-        >>> found = check([{"Name": "bore", "Size": "Ø25 H7"}, {"Name": "pin", "Size": "tbd"}])
+        >>> import tolsel_evo as ts
+        >>> found = ts.check([{"Name": "bore", "Size": "Ø25 H7"}, {"Name": "pin", "Size": "tbd"}])
         >>> found.rows[0]["upper"], found.faults[0].place
         (0.021, 'the table, row 2')
     """

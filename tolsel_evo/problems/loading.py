@@ -73,24 +73,37 @@ def load(
 ) -> Problem:
     """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
 
-    source: `lee-a` to `lee-h`, the path of a table or a problem file, rows, or a data frame.
-    minimize: one to three criteria. Default: those of cost, time and tolerance in the table.
-    limits: by criterion or stack, in the column's unit unless text names another, as "20 µm".
-    model: 1, 2, 3 or "all": the dissertation's objectives, and a built-in problem's limit.
-    stack: the model of every stack.
-    fix: the one process allowed, by dimension.
-    without: machines, processes, or "dimension=process", to leave out.
-    steps: how many tolerances are sampled on each cost curve.
-    batch: the parts that share a set-up, in place of every batch in the files.
-    sheet, columns, decimal, encoding: how to read the table, where it can't tell by itself.
-    ignore: the headers of columns to leave out.
-    general_tolerance: a class such as "ISO 2768-m", for rows with a nominal and no tolerance.
-    criteria: your own criteria by name: each a `Criterion` subclass, or a function from plans,
-        (count, dimensions), to (count,) floats. A function's process numbers count from 0 in the
-        table's order, whatever `fix` and `without` leave out.
+    Args:
+        source: The path of a table or a problem file, rows, a data frame, or `lee-a` to `lee-h`.
+        minimize: One to three criteria. By default, those of cost, time and tolerance in the table.
+        limits: Upper bounds (constraints) by criterion or stack. A number is in the column's unit;
+            text may name another, as in `"20 µm"`.
+        model: 1, 2, 3 or `"all"`: the dissertation's objectives, and a built-in problem's limit.
+        stack: The model of every stack, such as `worst-case` or `rss`.
+        fix: The one process allowed, by dimension.
+        without: Machines, processes, or `"dimension=process"`, to leave out.
+        steps: How many tolerances are sampled on each cost curve.
+        sheet: The workbook's sheet to read.
+        columns: Your header for each of our columns, where it isn't recognised.
+        decimal: The decimal mark, where the table doesn't show it.
+        encoding: The code page of a text file.
+        ignore: The headers of columns to leave out.
+        general_tolerance: A class such as `"ISO 2768-m"`, for rows with a nominal and no tolerance.
+        criteria: Your own criteria by name: each a `Criterion` subclass, or a function from plans,
+            (count, dimensions), to (count,) floats. A function's process numbers count from 0 in
+            the table's order, whatever `fix` and `without` leave out.
+        batch: The parts that share a set-up, in place of every batch in the files.
 
-    >>> load("lee-b", model=1)
-    <Problem 'lee-b': 6 dimensions, minimize cost, time>
+    Returns:
+        The problem, ready for `solve`.
+
+    Raises:
+        InputError: A cell, key or keyword is bad. The message names the place and the cure.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> ts.load("lee-b", minimize=["cost", "time"], limits={"tolerance": 23})
+        <Problem 'lee-b': 6 dimensions, minimize cost, time>
     """
     return load_definition(
         source,

@@ -16,6 +16,16 @@ class Solver(ABC):
     """Subclass this and write `solve`. The first line of the docstring shows in `tolsel list`.
 
     Options are the fields of a frozen dataclass, `Options`, and are found in `self.options`.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> class Guess(ts.Solver):
+        ...     def solve(self, problem, budget, rng):
+        ...         while budget.left:
+        ...             budget.score(rng.integers(problem.sizes, size=(50, len(problem.sizes))))
+        ...         return budget.result()
+        >>> ts.solve(ts.load("lee-h", model=1), Guess(), evaluations=200).evaluations
+        200
     """
 
     @dataclass(frozen=True)

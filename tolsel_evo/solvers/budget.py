@@ -28,7 +28,25 @@ class BudgetSpent(Exception):
 
 
 class Budget:
-    """One run's limits on evaluations and seconds, and its record of what was scored."""
+    """One run's limits on evaluations and seconds, and its record of what was scored.
+
+    `solve` makes one and hands it to the solver. It is the one way to score plans, so that all
+    solvers are compared on the same terms.
+
+    Args:
+        problem: The problem.
+        solver: The solver's name, for the result.
+        evaluations: The most plans to score.
+        seconds: The most time.
+        progress: Called now and then with the share of the work that is done.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> budget = ts.Budget(ts.load("lee-a", model=1), evaluations=10)
+        >>> scores = budget.score([[0, 0, 0, 0], [1, 1, 1, 1]])
+        >>> scores.objectives.shape, budget.left
+        ((2, 2), 8)
+    """
 
     def __init__(
         self,

@@ -4,6 +4,7 @@ import numpy as np
 
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
+from tolsel_evo.model.settings import setting
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.neighbours import Neighbours
@@ -16,7 +17,8 @@ class Univariate(Solver):
 
     def refusal(self, problem: Problem) -> str | None:
         if len(problem.objectives) > 1:
-            return "it minimises one objective; name one with --minimize, or use slope3 or auto"
+            cure = f"name one with {setting('minimize')}, or use slope3 or auto"
+            return f"it minimises one objective; {cure}"
         return None
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:

@@ -1,4 +1,3 @@
-import doctest
 import json
 import subprocess
 import sys
@@ -11,7 +10,6 @@ import tolsel_evo as ts
 from tests.labs import InProcess, config, own_solver
 from tolsel_evo.lab.pool import Pool
 from tolsel_evo.solvers.registry import solver_class
-from tolsel_evo.views.report import api
 
 WEAR = "def wear(plans):\n    return plans.sum(axis=1) * 1"
 
@@ -32,10 +30,6 @@ print(json.dumps(ts.compare(problem, [Mine(), "enumerate"], seeds=2, workers=1))
 def in_process(monkeypatch, tmp_path):
     monkeypatch.setattr(Pool, "map", InProcess.map)
     monkeypatch.chdir(tmp_path)
-
-
-def test_the_examples_run():
-    assert doctest.testmod(api) == (0, 6)
 
 
 def test_a_script_without_a_main_guard_can_define_its_solver_and_criterion(tmp_path):

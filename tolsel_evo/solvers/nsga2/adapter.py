@@ -83,7 +83,7 @@ def as_pymoo(problem: Problem) -> PymooProblem:
 
     Examples:
         >>> import tolsel_evo as ts
-        >>> as_pymoo(ts.load("lee-b", model=1)).n_obj
+        >>> ts.as_pymoo(ts.load("lee-b", model=1)).n_obj
         2
     """
     return ProcessSelection(problem)
@@ -107,6 +107,15 @@ class PymooSolver(Solver):
     """Runs a pymoo algorithm under the budget, seed and archive of any other solver.
 
     Subclass this and write `algorithm`. One that takes no constraints gets a penalty for them.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> from pymoo.algorithms.moo.sms import SMSEMOA
+        >>> class SmsEmoa(ts.PymooSolver):
+        ...     def algorithm(self, problem):
+        ...         return SMSEMOA(pop_size=20)
+        >>> ts.solve(ts.load("lee-h", model=1), SmsEmoa(), evaluations=60).evaluations
+        60
     """
 
     @abstractmethod
