@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from tolsel_evo.problems.loading import load as load
     from tolsel_evo.results.reading import read_result as read_result
     from tolsel_evo.results.saving import save_result as save_result
+    from tolsel_evo.solvers.annealing.solver import Annealing as Annealing
     from tolsel_evo.solvers.base import Solver as Solver
     from tolsel_evo.solvers.budget import Budget as Budget
     from tolsel_evo.solvers.nsga2.adapter import PymooSolver as PymooSolver
@@ -73,6 +74,7 @@ _NAMES = {
     "analysis.analyze": ("analyze",),
     "curves.allocate": ("allocate",),
     "curves.fit": ("fit",),
+    "solvers.annealing.solver": ("Annealing",),
     "solvers.base": ("Solver",),
     "solvers.budget": ("Budget",),
     "solvers.nsga2.adapter": ("PymooSolver", "as_pymoo"),

@@ -1,76 +1,136 @@
-"""Simulated annealing with many chains, each on its own weighting of the objectives."""
+"""Population-based simulated annealing: DEAP runs the generations, compiled chains the steps."""
 
-import itertools
 import math
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
-from deap import base, tools
+from deap import algorithms, base, tools
 
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
-from tolsel_evo.solvers.annealing import chains
+from tolsel_evo.solvers.annealing import operators
+from tolsel_evo.solvers.annealing.individuals import Individual
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.global_generators import global_generators_seeded
 from tolsel_evo.solvers.options import option
+from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
-from tolsel_evo.solvers.search.state import Search
 
-_SWITCHING_SHARE = 0.4
-_FITTING_STEPS = 3
-_LEAST_STEPS = 60
+_FITTED_GENERATIONS = 3
+_SURVIVAL, _MUTATION = 0.25, 0.3
+_LEAST_CHAINS = 32
 
 
 class Annealing(Solver):
-    """Simulated annealing on DEAP: many chains, whose weights move to the gaps in the front."""
+    """Simulated annealing on DEAP: many chains, which move to the gaps in the front.
+
+    Subclass it and override `register` to replace operators.
+
+    Args:
+        **options: Those that `tolsel list` shows for `annealing`.
+
+    Attributes:
+        logbook: The last run's DEAP logbook, with a record for each generation.
+
+    Examples:
+        >>> import tolsel_evo as ts
+        >>> from deap import tools
+        >>> class Tournament(ts.Annealing):
+        ...     def register(self, toolbox, problem):
+        ...         toolbox.register("select", tools.selTournament, tournsize=3)
+        >>> solver = Tournament()
+        >>> ts.solve(ts.generate(20), solver, evaluations=2000).evaluations
+        2000
+        >>> solver.logbook[-1]["evaluations"]
+        2000
+    """
+
+    revision = 2
 
     @dataclass(frozen=True)
     class Options(SearchOptions):
         chains: int = option(
-            200, "chains side by side; fewer on a small budget", least=1, most=10_000
+            128, "chains in a generation; fewer if they are long", least=1, most=10_000
         )
-        epoch: int = option(6, "steps before the chains move to new gaps", least=1)
+        epoch: int = option(6, "steps of a chain; more on a large budget", least=1)
         acceptance: float = option(
-            0.2, "the first chance of taking a typical rise; 0 takes none", least=0, most=0.99
+            0.05,
+            "a chain's first chance of taking a typical rise; 0 takes none",
+            least=0,
+            most=0.99,
         )
-        cooling: float = option(0.05, "the last temperature over the first", least=0, most=1)
+        cooling: float = option(0.2, "a chain's last temperature over its first", least=0, most=1)
+
+    def register(self, toolbox: base.Toolbox, problem: Problem) -> None:
+        """Replace operators of the toolbox before a run. By default none is.
+
+        Args:
+            toolbox: It holds `population()`, `select(population, k)`, `from_archive(k)`,
+                `clone(individual)`, `mutate(individual)`, `anneal(population, temperatures)` and
+                `evaluate(population)`. An individual is a list of process numbers.
+            problem: The problem of the run.
+        """
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        options, search = self.options, Search(budget, self.options, rng)
-        toolbox, logbook = _toolbox(search), tools.Logbook()
-        population = toolbox.population(min(options.chains, 1 + budget.left // _LEAST_STEPS))
-        for step in itertools.takewhile(lambda _: search.running, itertools.count()):
-            switching = np.zeros(len(population), dtype=bool)
-            if step % options.epoch == 0:
-                population = toolbox.retarget(population)
-                if search.switches_machines:
-                    switching = rng.random(len(population)) < _SWITCHING_SHARE
-            moving, neighbours = toolbox.evaluate(toolbox.mutate(population, switching))
-            rise = chains.rises(population, moving, neighbours)
-            uphill = rise[(rise > 0) & ~switching[moving]]
-            if len(logbook) < _FITTING_STEPS and len(uphill):
-                logbook.record(step=step, rise=float(np.median(uphill)))
-            temperature = self._first_temperature(logbook) * options.cooling**budget.share_spent
-            # A machine move is always taken: it pays only once the rest of the epoch tidies up.
-            for at in np.flatnonzero(
-                toolbox.accept(rise, temperature) | switching[moving]
-            ).tolist():
-                population[moving[at]] = neighbours[at]
+        options = self.options
+        search = LocalSearch(budget, options, rng, options.epoch, uphill=options.acceptance > 0)
+        toolbox = _toolbox(search)
+        self.register(toolbox, problem)
+        self.logbook = tools.Logbook()
+        fitnesses = tools.Statistics(lambda individual: individual.fitness.values[0])
+        fitnesses.register("best", min, default=math.nan)
+        chains = options.chains * options.epoch // search.steps
+        chains = min(options.chains, max(chains, _LEAST_CHAINS))
+        population: list[Individual] = []
+        with global_generators_seeded(int(rng.integers(2**32))):
+            while search.keeps_going():
+                if population:
+                    temperature = self._first_temperature()
+                    parents = self._parents(toolbox, population, chains)
+                    offspring = algorithms.varAnd(parents, toolbox, cxpb=0, mutpb=_MUTATION)
+                    cooled = temperature, temperature * options.cooling
+                    population, moves = toolbox.anneal(offspring, cooled)
+                else:
+                    population, moves, temperature = toolbox.population(), {}, 0.0
+                fitness_values = toolbox.evaluate(population) if population else []
+                for individual, values in zip(population, fitness_values, strict=True):
+                    individual.fitness.values = values
+                self.logbook.record(
+                    gen=len(self.logbook),
+                    evaluations=budget.spent,
+                    temperature=temperature,
+                    **moves,
+                    **fitnesses.compile(population),
+                )
         return budget.result()
 
-    def _first_temperature(self, logbook: tools.Logbook) -> float:
-        """Fitted so that the typical rise of the first steps is taken as often as asked."""
-        if not logbook or not self.options.acceptance:
+    def _parents(
+        self, toolbox: base.Toolbox, population: list[Individual], chains: int
+    ) -> list[Individual]:
+        """The fittest go on, and the other chains start from the archive, if it has any plan."""
+        survivors = min(int(chains * _SURVIVAL), len(population))
+        newcomers = toolbox.from_archive(chains - survivors) if self.options.gaps else []
+        if not newcomers:
+            return population
+        return [*toolbox.select(population, survivors), *newcomers]
+
+    def _first_temperature(self) -> float:
+        """Fitted so that the typical rise of the last generations is taken as often as asked."""
+        rises = [record.get("rise") for record in self.logbook[-_FITTED_GENERATIONS:]]
+        if not (any(rises) and self.options.acceptance):
             return 0.0
-        return sum(logbook.select("rise")) / len(logbook) / -math.log(self.options.acceptance)
+        return statistics.geometric_mean(filter(None, rises)) / -math.log(self.options.acceptance)
 
 
-def _toolbox(search: Search) -> base.Toolbox:
-    """DEAP's own operators draw on the global `random`; these take the run's generator."""
+def _toolbox(search: LocalSearch) -> base.Toolbox:
     toolbox = base.Toolbox()
-    toolbox.register("population", chains.first_population, search)
-    toolbox.register("retarget", chains.retarget, search)
-    toolbox.register("mutate", chains.mutate, search)
-    toolbox.register("evaluate", chains.evaluate, search)
-    toolbox.register("accept", chains.metropolis, search.rng)
+    toolbox.register("population", operators.seed_population, search)
+    toolbox.register("select", tools.selBest)
+    toolbox.register("from_archive", operators.from_archive, search)
+    toolbox.register("clone", Individual.clone)
+    toolbox.register("mutate", operators.flip_machine)
+    toolbox.register("anneal", operators.anneal, search)
+    toolbox.register("evaluate", operators.evaluate, search)
     return toolbox

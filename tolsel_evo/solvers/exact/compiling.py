@@ -12,13 +12,17 @@ from numba.core.errors import NumbaError
 
 # Kernels allocate nothing, so reference counts (`_nrt`) would only slow their inner loops.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
-_INNER_OPTIONS: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = {
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 inner: Any = numba.njit(**_OPTIONS, **_INNER_OPTIONS)
 """For the parts of a kernel. Keep them in its file: the cache notices no change elsewhere."""
 
 
-def kernel(*signatures: str) -> Callable[[Callable[..., Any]], Any]:
+def kernel(*signatures: Any) -> Callable[[Callable[..., Any]], Any]:
     """A decorator that compiles a function at import, or loads it from the cache on disk."""
 
     def compiled(function: Callable[..., Any]) -> Any:

@@ -1,88 +1,88 @@
-"""How our NSGA-II breeds: categorical operators on whole arrays, in place of pymoo's `Mating`."""
+"""How our NSGA-II breeds: categorical operators on whole arrays, then a hill climb (memetic)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.population import Population
 
-from tolsel_evo.model.numbers import Ints
-from tolsel_evo.solvers.nsga2.members import population_of
-from tolsel_evo.solvers.search.batch import Batch, Draft
-from tolsel_evo.solvers.search.state import Search
+from tolsel_evo.model.numbers import Bools, Floats, Ints
+from tolsel_evo.solvers.nsga2.individuals import population_of
+from tolsel_evo.solvers.search.local_search import LocalSearch
+from tolsel_evo.solvers.search.scalarization import Solutions
 
-_ARRAYS = ("X", "sums", "keys")
-_MATES = 8
-_FROM_GAPS = 0.6
-_NICHE_SHARE = 0.9
-_SWITCHING_SHARE = 0.15
+_SUITORS = 8
+_FROM_ARCHIVE = 0.6
+_MACHINE_MUTATION = 0.3
 
 
-class ProcessMating(InfillCriterion):
-    """Offspring by uniform crossover or by mutation, none of them ever scored before.
+class MemeticMating(InfillCriterion):
+    """Selection, uniform crossover and machine mutation. Each child is then improved and scored.
 
-    A child that breaks a limit would die at once in NSGA-II's survival. With `repair` it is
-    *nursed*: it is a parent in the next generation all the same.
+    Args:
+        crossover: The share of the offspring that have two parents.
     """
 
-    def __init__(self, search: Search, crossover: float, repair: bool) -> None:
+    def __init__(self, search: LocalSearch, crossover: float) -> None:
         super().__init__()
-        self._search, self._crossover, self._repair = search, crossover, repair
-        self._nursed = search.seeds.take(np.arange(0))
+        self._search, self._crossover = search, crossover
 
     def do(self, problem: Any, pop: Population, n_offsprings: int, **_: Any) -> Population:
-        members, standing = self._unpack(pop)
-        # pymoo ends a run at its first empty generation, so breed until there is something new.
-        while not (children := self._breed(members, standing, n_offsprings)):
-            if not self._search.running:
-                break
-        return population_of(self._search.scorer, children)
-
-    def _breed(self, members: Batch, standing: Ints, n_offsprings: int) -> Batch:
-        search, rng, nursed = self._search, self._search.rng, self._nursed
-        crossed = round((n_offsprings - len(nursed)) * self._crossover)
-        mutants = self._mutation_parents(members, standing, n_offsprings - len(nursed) - crossed)
-        mothers = members.take(self._tournament(standing, crossed))
-        parents = Batch.join(nursed, mutants, mothers)
-        draft, mutated = Draft(search.scorer, parents), np.arange(len(parents) - crossed)
-
-        switching = np.zeros(len(parents), dtype=bool)
-        if search.switches_machines:
-            switching[len(nursed) : len(mutated)] = rng.random(len(mutants)) < _SWITCHING_SHARE
-        search.mutate(draft, mutated, parents.keys[mutated], switching[mutated])
-        draft.replace(np.arange(len(mutated), len(parents)), self._cross(mothers, members))
-
-        rows = search.unseen(draft)
-        children = search.evaluate(draft, rows)
-        if self._repair:
-            broken = (children.keys > search.scorer.bounds).any(axis=1) & (rows >= len(nursed))
-            self._nursed = children.take(np.flatnonzero(broken)[: n_offsprings // 2])
-        return children
-
-    def _unpack(self, pop: Population) -> tuple[Batch, Ints]:
-        """The population as arrays, and each member's place in NSGA-II's crowded order."""
         search, members = self._search, pop.tolist()
-        plans, sums, keys = (np.array([getattr(m, name) for m in members]) for name in _ARRAYS)
+        plans, keys = np.array([m.X for m in members]), np.array([m.keys for m in members])
         order = np.array([(-m.crowding, m.rank, m.CV[0]) for m in members])
         standing = np.argsort(np.lexsort(order.T))
-        return Batch(plans, sums, keys, search.compass.facing(keys, search.rng)), standing
+        # pymoo ends a run at its first empty generation, so breed until there is something new.
+        while True:
+            children = search.improve(self._breed(plans, keys, standing, n_offsprings)).solutions
+            if len(children):
+                return population_of(search.scalarization, children)
 
-    def _tournament(self, standing: Ints, count: int) -> Ints:
-        first, second = self._search.rng.integers(len(standing), size=(2, count))
-        return np.where(standing[first] < standing[second], first, second)
+    def _breed(self, plans: Ints, keys: Floats, standing: Ints, count: int) -> Solutions:
+        search, rng = self._search, self._search.rng
+        crossed, gaps = round(count * self._crossover), search.options.gaps
+        archived = search.parents.at_gaps(round((count - crossed) * _FROM_ARCHIVE) * gaps)
+        winners = binary_tournament(standing, count - len(archived), rng)
+        chosen = search.parents.aimed(plans[winners], keys[winners], at_gap=gaps)
+        mothers = chosen.take(np.arange(crossed))
+        mutants = Solutions.join(chosen.take(np.arange(crossed, len(chosen))), archived)
 
-    def _mutation_parents(self, members: Batch, standing: Ints, count: int) -> Batch:
-        from_gaps = self._search.at_gaps(round(count * _FROM_GAPS), _NICHE_SHARE)
-        winners = members.take(self._tournament(standing, count - len(from_gaps or ())))
-        return Batch.join(winners, from_gaps) if from_gaps else winners
+        objectives = slice(mothers.weights.shape[1])
+        fathers = plans[near_mates(mothers.keys[:, objectives], keys[:, objectives], rng)]
+        fathers_machines = search.model.machines_used(search.model.choices(fathers))
+        children = replace(
+            mothers,
+            plans=uniform_crossover(mothers.plans, fathers, rng),
+            keys=np.full_like(mothers.keys, np.nan),
+            machines=uniform_crossover(mothers.machines, fathers_machines, rng),
+        )
+        machines = bit_flip(mutants.machines, _MACHINE_MUTATION, rng)
+        return Solutions.join(children, replace(mutants, machines=machines))
 
-    def _cross(self, mothers: Batch, members: Batch) -> Ints:
-        """Each gene from either parent. The father is near on the front, where genes mix well."""
-        scorer, rng = self._search.scorer, self._search.rng
-        suitors = rng.integers(len(members), size=(len(mothers), _MATES))
-        apart = (members.keys[suitors] - mothers.keys[:, None])[..., : scorer.objectives]
-        spread = np.maximum(np.ptp(members.keys[:, : scorer.objectives], axis=0), 1)
-        distance = np.abs(apart / spread).sum(axis=2)
-        nearest = np.where(distance > 0, distance, np.inf).argmin(axis=1)
-        fathers = members.plans[suitors[np.arange(len(mothers)), nearest]]
-        return np.where(rng.random(fathers.shape) < 0.5, mothers.plans, fathers)
+
+def binary_tournament(standing: Ints, count: int, rng: np.random.Generator) -> Ints:
+    """The better of two members drawn at random, `count` times. standing: 0 for the best."""
+    first, second = rng.integers(len(standing), size=(2, count))
+    return np.where(standing[first] < standing[second], first, second)
+
+
+def near_mates(points: Floats, members: Floats, rng: np.random.Generator) -> Ints:
+    """For each point, the nearest other of a few members (restricted mating)."""
+    suitors = rng.integers(len(members), size=(len(points), _SUITORS))
+    apart = (members[suitors] - points[:, None]) / np.maximum(np.ptp(members, axis=0), 1)
+    distance = np.abs(apart).sum(axis=2)
+    nearest = np.where(distance > 0, distance, np.inf).argmin(axis=1)
+    return suitors[np.arange(len(points)), nearest]
+
+
+def uniform_crossover(first: np.ndarray, second: np.ndarray, rng: np.random.Generator) -> Any:
+    """Each gene from either parent."""
+    return np.where(rng.random(first.shape) < 0.5, first, second)
+
+
+def bit_flip(bits: Bools, chance: float, rng: np.random.Generator) -> Bools:
+    """With this chance, one bit of a row is flipped."""
+    count, width = bits.shape
+    flipped = rng.integers(max(width, 1), size=(count, 1)) == np.arange(width)
+    return bits ^ (flipped & (rng.random((count, 1)) < chance))

@@ -1,4 +1,4 @@
-"""pymoo's NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002), breeding by `ProcessMating`."""
+"""pymoo's NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002), breeding by `MemeticMating`."""
 
 from dataclasses import dataclass
 
@@ -11,15 +11,20 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.nsga2.adapter import as_pymoo
-from tolsel_evo.solvers.nsga2.mating import ProcessMating
-from tolsel_evo.solvers.nsga2.members import population_of
+from tolsel_evo.solvers.nsga2.individuals import population_of
+from tolsel_evo.solvers.nsga2.mating import MemeticMating
 from tolsel_evo.solvers.options import option
+from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
-from tolsel_evo.solvers.search.state import Search
+
+_CLIMB = 6
+"""The least number of steps by which a child is improved."""
 
 
 class Nsga2(Solver):
-    """pymoo's NSGA-II with operators made for process selection."""
+    """pymoo's NSGA-II with operators made for process selection, and a hill climb."""
+
+    revision = 2
 
     @dataclass(frozen=True)
     class Options(SearchOptions):
@@ -29,16 +34,17 @@ class Nsga2(Solver):
         )
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        options, search = self.options, Search(budget, self.options, rng)
+        search = LocalSearch(budget, self.options, rng, _CLIMB, uphill=False)
+        if not search.keeps_going():
+            return budget.result()
         algorithm = NSGA2(
-            pop_size=options.population,
-            sampling=population_of(search.scorer, search.seeds),
-            mating=ProcessMating(search, options.crossover, options.guided and options.repair),
+            pop_size=self.options.population,
+            sampling=population_of(search.scalarization, search.seeds()),
+            mating=MemeticMating(search, self.options.crossover),
             eliminate_duplicates=False,
         )
         algorithm.setup(as_pymoo(problem), termination=NoTermination(), seed=rng.integers(2**32))
         # The seeds and the offspring come scored, so what is asked for can be told straight back.
-        while search.running:
-            if (offspring := algorithm.ask()) is not None:
-                algorithm.tell(infills=offspring)
+        while search.keeps_going():
+            algorithm.tell(infills=algorithm.ask())
         return budget.result()

@@ -6,11 +6,10 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from tolsel_evo.model.scoring import Scorer, Scores
-from tolsel_evo.solvers.search.batch import Batch
+from tolsel_evo.solvers.search.scalarization import Scalarization, Solutions
 
 
-class Member(Individual):
+class PlainIndividual(Individual):
     """An individual whose fields are plain attributes.
 
     pymoo's own works out feasibility anew at every look, which takes half of a generation.
@@ -29,15 +28,15 @@ class Member(Individual):
         setattr(self, key, value)
 
 
-def population_of(scorer: Scorer, batch: Batch) -> Population:
-    feasible = np.asarray((batch.keys <= scorer.bounds).all(axis=1))
-    scores = Scores(scorer, batch.sums, batch.keys, feasible)
-    columns = scores.objectives, scores.violation[:, None], feasible[:, None]
-    population = np.empty(len(batch), dtype=object)
+def population_of(scalarization: Scalarization, solutions: Solutions) -> Population:
+    """Scored solutions, with their scaled objectives and their violation of the limits."""
+    violations = scalarization.violation(solutions.keys)[:, None]
+    objectives = solutions.weights.shape[1]
+    population = np.empty(len(solutions), dtype=object)
     population[:] = [
-        Member(X=plan, sums=sums, keys=keys, F=point, CV=violation, FEAS=fits, evaluated={"F"})
-        for plan, sums, keys, point, violation, fits in zip(
-            batch.plans, batch.sums, batch.keys, *columns, strict=True
+        PlainIndividual(X=plan, keys=keys, F=keys[:objectives], CV=cv, FEAS=fits, evaluated={"F"})
+        for plan, keys, cv, fits in zip(
+            solutions.plans, solutions.keys, violations, violations == 0, strict=True
         )
     ]
     return population.view(Population)
