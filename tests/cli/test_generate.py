@@ -1,12 +1,12 @@
 import pytest
 
 from tests.oracle import points_of
-from tolsel_evo.problems.generator import generate
+from tolsel_evo.problems.generator import FAMILIES, generate
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.run import solve
 
 
-@pytest.mark.parametrize("family", ["additive", "coupled", "plant", "mechanism"])
+@pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("dimensions", [1, 4])
 def test_the_files_hold_the_same_problem(tolsel, tmp_path, family, dimensions):
     path = tmp_path / "made.toml"
@@ -51,3 +51,8 @@ def test_a_plant_has_many_machines_and_many_short_stacks():
     assert {len(stack.terms) for stack in assembly.stacks} <= set(range(4, 13))
     for each in assembly.dimensions:
         assert len({process.machines for process in each.processes}) == len(each.processes)
+
+
+def test_a_job_shops_quickest_plan_is_far_from_its_most_even_one():
+    quickest, *_, most_even = solve(generate(16, "job-shop"), "milp").front.points
+    assert quickest[1] > 1.5 * most_even[1]

@@ -12,21 +12,25 @@ _HEADING = "# Made by tolsel generate. All numbers are made up."
 
 
 def table_text(problem: Problem) -> str:
-    machine = ["machine"] if problem.assembly.machines else []
-    nominal = ["nominal"] if _has_formulas(problem) else []
     rows = [
-        [each.name, p.name, p.tolerance, p.values["cost"], p.values["time"], *p.machines]
-        + [each.nominal] * len(nominal)
+        {
+            "dimension": each.name,
+            "process": process.name,
+            "tolerance": process.tolerance,
+            **process.values,
+            "machine": next(iter(process.machines), None),
+            "nominal": each.nominal if _has_formulas(problem) else None,
+        }
         for each in problem.assembly.dimensions
-        for p in each.processes
+        for process in each.processes
     ]
-    header = ["dimension", "process", "tolerance", "cost", "time", *machine, *nominal]
-    return csv_text([header, *rows])
+    header = [name for name, cell in rows[0].items() if cell is not None]
+    return csv_text([header, *([row[name] for name in header] for row in rows)])
 
 
 def needs_problem_file(problem: Problem) -> bool:
     """Whether its table alone would be another problem."""
-    return bool(problem.assembly.machines) or _has_formulas(problem)
+    return bool(problem.assembly.used_machines) or _has_formulas(problem)
 
 
 def _has_formulas(problem: Problem) -> bool:
@@ -57,6 +61,8 @@ def _problem_text(problem: Problem, table: str) -> str:
         f"table = {json.dumps(table, ensure_ascii=False)}",
         f"minimize = {json.dumps(problem.objectives)}",
     ]
+    if not problem.limits:
+        return "\n".join([*lines, ""])
     if _has_formulas(problem):
         lines += ["", "[limits]", f"rejects = {problem.limits['rejects']}"]
         for stack in assembly.stacks:

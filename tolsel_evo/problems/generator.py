@@ -15,6 +15,7 @@ FAMILIES = {
     "coupled": "eight machines with shared set-ups, and three stacks that share dimensions",
     "plant": "many machines with shared set-ups, and many stacks of 4 to 12 dimensions",
     "mechanism": "formula stacks that share dimensions, under a limit of 100 ppm on rejects",
+    "job-shop": "operations that choose a machine: total time against the bottleneck",
 }
 MOST_DIMENSIONS = 20_000
 
@@ -35,6 +36,7 @@ def generate(
         family: `additive` has one stack. `coupled` has eight machines with set-ups and three
             stacks. `plant` has 6 to 60 machines, and a short stack for every five dimensions.
             `mechanism` has a formula stack for every six, and a limit of 100 ppm on `rejects`.
+            `job-shop` has no stack, and minimises time and `bottleneck` instead.
         seed: The same seed gives the same problem.
         slack: Where each limit lies, from the stack's tightest plan (0) to its loosest (1).
 
@@ -57,6 +59,8 @@ def generate(
         raise InputError(f"seed is {seed}", "enter a whole number of 0 or more")
     if not 0 <= slack <= 1:
         raise InputError(f"slack is {slack}", "enter 0 to 1")
+    if family == "job-shop":
+        return job_shop(dimensions, seed)
     if family == "plant":
         machines = np.interp(dimensions, list(_PLANT_MACHINES), list(_PLANT_MACHINES.values()))
         return plant(dimensions, round(machines), max(1, dimensions // 5), seed, slack)
@@ -90,6 +94,28 @@ def plant(
         _stack(f"gap {at + 1}", made, int(rng.integers(4, 13)), rng) for at in range(stacks)
     )
     return _limited(Assembly(_name("plant", dimensions, seed), made, chains, setups, _BATCH), slack)
+
+
+def job_shop(operations: int, seed: int = 0) -> Problem:
+    """The choice of machines in a flexible job shop, with an operation for a dimension.
+
+    Some machines are up to three times as fast as others, so the quickest plan overloads them.
+    """
+    rng = np.random.default_rng(seed)
+    names = _machine_names(max(6, round(1.2 * operations**0.5)))
+    slowness = rng.permutation(np.linspace(1, 3, len(names)))
+
+    def operation(name: str) -> Dimension:
+        able = np.sort(rng.permutation(len(names))[: rng.integers(3, 7)])
+        times = np.ceil(rng.uniform(2, 10) * slowness[able] * rng.lognormal(0, 0.2, len(able)))
+        processes = (
+            Process(names[at], None, {"time": Decimal(int(time))}, machines=(names[at],))
+            for at, time in zip(able, times, strict=True)
+        )
+        return Dimension(name, tuple(processes))
+
+    made = tuple(operation(f"op{at + 1}") for at in range(operations))
+    return Problem(Assembly(_name("job-shop", operations, seed), made), ("time", "bottleneck"))
 
 
 def _name(family: str, dimensions: int, seed: int) -> str:
