@@ -1,11 +1,13 @@
 import errno
 import json
 import pathlib
+import re
 import shutil
 
 import numpy as np
 import pytest
 
+import tolsel_evo as ts
 from tests.labs import SOLVER, TABLE, InProcess, config, own_solver, rows_of, stored_runs
 from tests.oracle import ROOT
 from tolsel_evo.lab.pool import Pool
@@ -178,6 +180,17 @@ class TestTheFolder:
         assert kinds == ["pairs", "problems", "ranking", "summary", "wins"]
         for table in (*tables, *out.glob("*.csv")):
             assert "best of all runs" in table.read_text(encoding="utf-8"), table
+
+    def test_an_unproven_reference_gets_a_true_gap_that_is_stored(self, run, tolsel, tmp_path):
+        top = "seeds = 1\n[reference]\nexact = false\ngap_seconds = {}"
+        assert "(gap unknown)" in run(config(tmp_path, top.format(0))).out
+        printed = " ".join(run(config(tmp_path, top.format(1))).out.split())
+        problem = ts.load("lee-b", model=1)
+        found = ts.solve(problem, "random", evaluations=20).front.points
+        true = (found[:, None] / ts.solve(problem).front.points).max(axis=2).min(axis=0).max() - 1
+        stated = float(re.search(r"\(gap ([\d.]+)%", printed)[1]) / 100
+        assert 0 < true <= stated < 1.1 * true
+        assert " ".join(tolsel("report", tmp_path / "out").out.split()) == printed
 
     def test_an_impossible_limit_is_a_finding(self, run, tmp_path):
         problem = 'source = "lee-b"\nlimits = { cost = 1 }'

@@ -85,9 +85,18 @@ def test_plans_scored_outside_the_budget_are_counted_and_flagged(peek):
     distinct = len(set(zip(*PROBLEM.totals(PLANS).values(), strict=True)))
     assert result.evaluations == distinct
     assert found == [
-        f"it scored {distinct - 10} plans outside the budget",
+        f"it scored at least {distinct - 10} plans outside the budget",
         f"it made {distinct} evaluations on a budget of 10",
     ]
+
+
+def test_repeats_inside_the_budget_hide_no_plan_scored_outside_it():
+    def repeating(problem, budget):
+        problem.totals(PLANS[:5])
+        budget.score(PLANS[[0] * 100])
+
+    result, found = audited(repeating)
+    assert (result.evaluations, found) == (104, ["it scored at least 4 plans outside the budget"])
 
 
 def test_a_solver_cant_state_its_own_effort():

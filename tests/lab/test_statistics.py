@@ -15,6 +15,7 @@ from tolsel_evo.lab.statistics import (
     friedman,
     holm,
     quartiles,
+    range_quantile,
     rank_sum_test,
     seeds_needed,
     sign_test,
@@ -154,3 +155,8 @@ def test_the_ranking_uses_complete_blocks_only():
     ranking = made_up(full | {"rare": 1.0}, full, full, {"a": 1.0, "b": 0.1}).ranking
     assert (ranking.solvers, ranking.left_out) == (["b", "c", "a"], ["rare"])
     assert (ranking.friedman.mean_ranks, len(ranking.problems)) == ([1, 2, 3], 3)
+
+
+@pytest.mark.parametrize("count", [2, 3, 10, 200])
+def test_the_range_quantile_is_scipys(count):
+    assert range_quantile(count) == pytest.approx(stats.studentized_range.ppf(0.95, count, np.inf))

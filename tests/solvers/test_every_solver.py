@@ -132,7 +132,8 @@ def test_a_seed_gives_the_same_plans_in_another_process():
     there = subprocess.check_output([sys.executable, "-c", code, *STOCHASTIC], env=environment)
     problem = generate(15, "coupled", slack=0.6)
     for name, plans in zip(STOCHASTIC, json.loads(there), strict=True):
-        assert solve(problem, name, seed=6, evaluations=900).front.plans.tolist() != plans
+        if name != "local-search":  # its first phase draws nothing, and may settle the front
+            assert solve(problem, name, seed=6, evaluations=900).front.plans.tolist() != plans
         assert solve(problem, name, seed=5, evaluations=900).front.plans.tolist() == plans
 
 

@@ -1,9 +1,10 @@
 """Checks what a solver claims: its totals, its limits, and how much it spent."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,7 @@ from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Floats, Ints, Plans, show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Checkpoint, Result
-from tolsel_evo.model.scoring import Scorer
+from tolsel_evo.model.scoring import Scorer, Scores
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget, BudgetSpent, Progress
 from tolsel_evo.solvers.registry import SOLVERS, solver_name
@@ -32,8 +33,8 @@ def audited_run(
 ) -> tuple[Result, list[str]]:
     """Run a solver, and score the plans that it returns again.
 
-    A user's solver is also timed from outside, and every distinct plan that it has the problem
-    score counts as an evaluation, whether or not it went through the budget.
+    A user's solver is also timed from outside, and plans that it has the problem score behind
+    the budget's back count as evaluations. Those with the same totals count once.
 
     Returns:
         The corrected result, and a sentence for each discrepancy.
@@ -44,6 +45,8 @@ def audited_run(
 
     def audited(problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         start, budget.verifies = time.perf_counter(), False
+        if not built_in:
+            metered.meter(budget)
         try:
             result = unaudited(problem, budget, rng)
         except BudgetSpent:
@@ -51,11 +54,12 @@ def audited_run(
         if not isinstance(result, Result):
             return result  # `solve` has the error for this
         took = result.seconds if built_in else time.perf_counter() - start
+        outside = 0 if built_in else metered.scored_outside()
         front, faults = rescored(problem, result.front.plans, result.front.points)
         found.extend(faults)
-        spent = result.evaluations if built_in else max(budget.spent, metered.distinct_scored())
-        if not built_in and spent > budget.spent:
-            found.append(f"it scored {counted(spent - budget.spent, 'plan')} outside the budget")
+        spent = result.evaluations if built_in else budget.spent + outside
+        if outside:
+            found.append(f"it scored at least {counted(outside, 'plan')} outside the budget")
         if evaluations and spent > evaluations:
             found.append(f"it made {spent:,} evaluations on a budget of {evaluations:,}")
         if seconds and took > seconds * _OVERRUN_FACTOR + _OVERRUN_SECONDS:
@@ -113,14 +117,33 @@ class _MeteredProblem(Problem):
         self._record(self.scorer.sums(self.checked(plans)))
         return super().totals(plans, criteria)
 
-    def distinct_scored(self) -> int:
-        return len(np.unique(np.concatenate(self._hashes)))
+    def meter(self, budget: Budget) -> None:
+        """Count what is scored inside this budget's own methods as paid for."""
+
+        def paid(method: Callable[..., Scores], *given: Any, **named: Any) -> Scores:
+            first = len(self._unpaid)
+            try:
+                return method(*given, **named)
+            finally:
+                self._paid.extend(self._unpaid[first:])
+                del self._unpaid[first:]
+
+        for name in ("score_changed", "probe"):
+            setattr(budget, name, partial(paid, getattr(budget, name)))
+
+    def scored_outside(self) -> int:
+        """How many distinct sums were scored, but never through the budget."""
+        return len(np.setdiff1d(np.concatenate(self._unpaid), np.concatenate(self._paid)))
 
     def _record(self, sums: Ints) -> None:
-        self._hashes.append(np.asarray(sums) @ self._multipliers)
+        self._unpaid.append(np.asarray(sums) @ self._multipliers)
 
     @cached_property
-    def _hashes(self) -> list[Ints]:
+    def _paid(self) -> list[Ints]:
+        return [np.zeros(0, dtype=np.int64)]
+
+    @cached_property
+    def _unpaid(self) -> list[Ints]:
         return [np.zeros(0, dtype=np.int64)]
 
     @cached_property

@@ -86,6 +86,15 @@ def pairwise_tests(
     return found
 
 
+def best_solvers(results: ProblemResults) -> list[str]:
+    """The quickest solver to prove the front, or else those with the highest median ratio."""
+    samples = results.samples
+    if provers := [label for label, each in samples.items() if each.proved]:
+        return [min(provers, key=lambda label: samples[label].median("seconds"))]
+    best = max((each.median() for each in samples.values()), default=0)
+    return [label for label, each in samples.items() if each.median() == best > 0]
+
+
 def record_against(tests: Iterable[PairwiseTest], solver: str, other: str) -> tuple[int, int]:
     """How many of the tests show `solver` better than `other`, and how many worse."""
     wins = [

@@ -73,6 +73,11 @@ class Sample:
         return self.values("coverage").count(1)
 
     @property
+    def proved(self) -> bool:
+        """Whether this is a built-in solver, and every run proved the front."""
+        return ":" not in self.solver.name and all(run.record.metadata.exact for run in self.runs)
+
+    @property
     def empty(self) -> int:
         return self.values("points").count(0)
 
@@ -101,6 +106,7 @@ class ProblemResults:
 
     `samples` go by solver label. `stamp` changes whenever a run or the reference does.
     `gap` is a proven bound on how far an inexact reference is from the true front, if one is known.
+    `proof_seconds` is the time that an exact one took.
     """
 
     problem: ProblemEntry
@@ -110,6 +116,7 @@ class ProblemResults:
     unfinished: list[Unfinished]
     stamp: str
     gap: float | None = None
+    proof_seconds: float | None = None
 
     @property
     def exact(self) -> bool:
@@ -185,8 +192,8 @@ def _measure_problem(
     bound = records.get(problem.gap)
     gap = bound.metadata.gap if bound and bounds_these(bound, points) else None
     stamp = digest(stamp, [(run.solver.label, record.checksum) for run, record in done])
-    gap = gap if why_inexact else 0.0
-    return ProblemResults(problem, points, why_inexact, samples, unfinished, stamp, gap)
+    gap, took = (gap, None) if why_inexact else (0.0, basis[0].metadata.seconds)
+    return ProblemResults(problem, points, why_inexact, samples, unfinished, stamp, gap, took)
 
 
 def bounds_these(record: Record, points: Floats) -> bool:

@@ -29,6 +29,7 @@ class Metadata:
 
     `audited` says that its plans were scored again, and `discrepancies` what that found.
     `evaluations` and `seconds` are NaN for an imported run that doesn't state them.
+    `core_share` is its processor time over its time on the clock.
     `gap` is a proven bound on how far its front is from the true one.
     """
 
@@ -44,6 +45,7 @@ class Metadata:
     audited: bool = False
     discrepancies: list[str] = field(default_factory=list)
     gap: float | None = None
+    core_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ def encode_result(
     discrepancies: Sequence[str] | None = None,
     *,
     points_only: bool = False,
+    core_share: float | None = None,
 ) -> bytes:
     """A finished run as the bytes of its file. `discrepancies` are those of its audit, if any."""
     front, trace = result.front, result.trace
@@ -98,6 +101,7 @@ def encode_result(
         versions=versions,
         audited=discrepancies is not None,
         discrepancies=list(discrepancies or ()),
+        core_share=core_share,
     )
     if points_only:
         return encode(metadata, {"points": front.points})

@@ -69,13 +69,17 @@ class Workload:
     def missing_gaps(
         self, results: list[ProblemResults], records: Mapping[str, Record]
     ) -> dict[str, Task]:
-        """By name, a task for each unproven reference front whose gap isn't stored."""
+        """By name, a task for each unproven reference front whose gap isn't stored.
+
+        A gap that had fewer seconds than the config now allows is worked out again.
+        """
         tasks: dict[str, Task] = {}
         for each in results if self.reference.gap_seconds else []:
             stored = records.get(each.problem.gap)
             if each.exact or not len(each.reference):
                 continue
-            if stored and bounds_these(stored, each.reference):
+            current = stored and stored.metadata.seconds >= self.reference.gap_seconds
+            if stored and current and bounds_these(stored, each.reference):
                 continue
             runs = (run for sample in each.samples.values() for run in sample.runs)
             fronts = (run.record.arrays("points", "plans") for run in runs)

@@ -141,19 +141,35 @@ def friedman(scores: Floats) -> Friedman:
     The highest score of a row has rank 1. The test is exact where the rank sums have few enough
     states, and otherwise uses the chi-squared approximation, from five blocks on.
     """
-    from scipy.stats import chi2, studentized_range
+    from scipy.special import chdtrc
 
     blocks, count = scores.shape
     ranks = np.array([midranks(-row) for row in scores])
     centred = ranks - (count + 1) / 2
     scatter = float((centred**2).sum())
     statistic = (count - 1) * float((centred.sum(axis=0) ** 2).sum()) / scatter if scatter else 0.0
-    reach = float(studentized_range.ppf(1 - ALPHA, count, np.inf))
-    difference = reach * math.sqrt(count * (count + 1) / (12 * blocks))
+    difference = range_quantile(count) * math.sqrt(count * (count + 1) / (12 * blocks))
     p = exact = _exact_friedman_p((2 * centred).astype(np.int64))
     if exact is None and blocks >= _LEAST_BLOCKS:
-        p = float(chi2.sf(statistic, count - 1))
+        p = float(chdtrc(count - 1, statistic))
     return Friedman(ranks.mean(axis=0).tolist(), statistic, p, difference, exact is not None)
+
+
+def range_quantile(count: int) -> float:
+    """The range that `count` standard normal values pass with the chance `ALPHA`.
+
+    scipy.stats has this as `studentized_range`, but importing it takes a third of a small report.
+    """
+    from scipy.special import ndtr
+
+    least, step = np.linspace(-9, 9, 721, retstep=True)
+    density = count * step * np.exp(-(least**2) / 2) / math.sqrt(2 * math.pi)
+    low, high = 0.0, 20.0
+    while high - low > 1e-12:
+        middle = (low + high) / 2
+        within = density @ (ndtr(least + middle) - ndtr(least)) ** (count - 1)
+        low, high = (middle, high) if within < 1 - ALPHA else (low, middle)
+    return high
 
 
 def _exact_friedman_p(centred: Ints) -> float | None:

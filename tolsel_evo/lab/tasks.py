@@ -21,9 +21,11 @@ from tolsel_evo.lab.pool import set_deadline
 from tolsel_evo.lab.record import Metadata, encode, encode_result
 from tolsel_evo.lab.sources import UserCode, code_named
 from tolsel_evo.model.errors import TolselError, TooLargeError
+from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import Plans, show
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.solvers.base import Solver
+from tolsel_evo.solvers.bounds.gap import gap_of
 from tolsel_evo.solvers.budget import Progress
 from tolsel_evo.solvers.registry import SOLVERS, make_solver
 from tolsel_evo.solvers.run import solve
@@ -79,10 +81,12 @@ class RunTask(_Task):
         _check_version(self.solver.code, solver.revision == self.solver.revision)
         self._warm_up()
         progress = self._watchdog(self.seconds)
+        clock, processor = time.perf_counter(), time.process_time()
         result, found = audited_run(
             self.problem, solver, self.seed, self.evaluations, self.seconds, progress
         )
-        return encode_result(result, versions(), found)
+        share = (time.process_time() - processor) / (time.perf_counter() - clock)
+        return encode_result(result, versions(), found, core_share=round(share, 2))
 
     def _warm_up(self) -> None:
         """Make short untimed runs, so that the timed one pays for no import and no compiling.
@@ -172,10 +176,10 @@ class GapTask(_Task):
     seconds: float
 
     def perform(self) -> bytes:
-        from tolsel_evo.model.front import Front
-
+        set_deadline(self.seconds + LONG_PATIENCE, "it was stopped long after its time was up")
         front = Front.of(self.problem, self.plans)
-        return encode(Metadata("done", gap=None), {"points": front.points})
+        ended = Metadata("done", seconds=self.seconds, gap=gap_of(front, self.seconds))
+        return encode(ended, {"points": front.points})
 
 
 Task = RunTask | ReferenceTask | ImportTask | GapTask

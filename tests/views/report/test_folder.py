@@ -4,17 +4,21 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 from tests.labs import InProcess, config, rows_of, studied
+from tolsel_evo.lab.comparison import best_solvers
 from tolsel_evo.lab.store import Store
 from tolsel_evo.views.figures import COLOURS
 from tolsel_evo.views.report.axes import SolverStyle
+from tolsel_evo.views.report.drawing import Drawing, draw
 from tolsel_evo.views.report.folder import write_report
 from tolsel_evo.views.report.latex import latex_table
-from tolsel_evo.views.report.table import ReportTable
+from tolsel_evo.views.report.ratio_figures import draw_boxes
+from tolsel_evo.views.report.table import ReportTable, percent_text
 
 NAMES = ["=1+1 </script><b>", r"_[a] \input{x} 5% & $#^~", '*Müller Ø σ 轴--"ą']
 PROBLEMS = f"""source = "lee-a"
@@ -58,13 +62,13 @@ def test_the_page_is_whole_in_itself_and_names_stay_text(report):
         assert f'id="{anchor}"' in page
     embedded = {base64.b64decode(each) for each in re.findall('base64,([^"]+)"', page)}
     assert embedded == {path.read_bytes() for path in store.folder.glob("figures/*.svg")}
-    assert len(embedded) == 5 + 4 + 2 + 2
+    assert len(embedded) == 5 + 4 + 2 + 3
     assert any(sample.empty for each in study.results for sample in each.samples.values())
 
 
 def test_a_solver_has_one_colour_and_its_name_in_every_figure(report):
     for path in report[1].folder.glob("figures/*.svg"):
-        if not path.stem.endswith("slices"):
+        if not path.stem.endswith(("slices", "map", "fronts")):
             assert "Müller" in "".join(ElementTree.parse(path).getroot().itertext()), path
             used = {c for c in COLOURS[:-1] if c.lower() in path.read_text(encoding="utf-8")}
             assert COLOURS[1] in used <= set(COLOURS[:2]), path
@@ -115,6 +119,25 @@ def test_a_latex_table_takes_a_column_the_page_or_several_floats():
 def test_a_figure_is_as_wide_as_a_column_or_the_page(report):
     widths = {ElementTree.parse(p).getroot().get("width") for p in report[1].folder.glob("*/*.svg")}
     assert widths == {"252pt", "515.52pt"}
+
+
+def test_the_figures_of_thirty_solvers_fit_a_page(report, tmp_path):
+    study, _ = report
+    sample = next(iter(study.results[0].samples.values()))
+    crowded = replace(study.results[0], samples={f"solver {n}": sample for n in range(30)})
+    styles = {label: SolverStyle(n) for n, label in enumerate(crowded.samples)}
+    draw((Drawing("", "", "", draw_boxes, (crowded, styles)), [tmp_path / "boxes.svg"]))
+    height = ElementTree.parse(tmp_path / "boxes.svg").getroot().get("height")
+    assert float(height.removesuffix("pt")) < 640
+
+
+def test_the_map_tells_a_proof_from_a_score(report):
+    root = ElementTree.parse(report[1].folder / "figures" / "all-map.svg").getroot()
+    texts = [each.strip() for each in root.itertext()]
+    assert sum(bool(re.fullmatch(r"✓[\d.]+ s", each)) for each in texts) == 3
+    for results in report[0].results:
+        assert best_solvers(results) == [NAMES[2]]
+        assert percent_text(results.samples[NAMES[1]].median()) in texts
 
 
 def test_any_number_of_solvers_differ_without_colour():

@@ -2,10 +2,11 @@ import re
 from dataclasses import replace
 
 from tests.labs import made_up
+from tolsel_evo.lab.measures import Sample
 from tolsel_evo.views.report.comparison_tables import control_table, matrix_table
 from tolsel_evo.views.report.study_tables import enough_up_to
 from tolsel_evo.views.report.summary import summary
-from tolsel_evo.views.report.table import value_text
+from tolsel_evo.views.report.table import percent_text, value_text
 
 HIGH, LOW = [0.9 + n / 1000 for n in range(11)], [0.8 + n / 1000 for n in range(11)]
 
@@ -39,6 +40,7 @@ def test_a_win_is_claimed_only_over_those_that_a_test_puts_behind():
     assert text.startswith("No test shows a winner on p0 among a and b; a beat c.")
     one_of_three = words({"a": HIGH, "b": LOW}, *[{"a": HIGH, "b": close}] * 2)
     assert "beat" not in one_of_three
+    assert "differ most on p0, from 80.5% (b) to 90.5% (a)" in one_of_three
 
 
 def test_problems_that_the_budget_covers_are_set_apart():
@@ -72,6 +74,26 @@ def test_the_control_table_has_a_sign_for_each_other_solver():
     assert "too few" in control_table(made_up({"c": LOW[:2], "up": HIGH[:2]}, control="c")).note
 
 
+def test_a_control_needs_fewer_seeds_than_all_pairs_do():
+    ratios = {"a": HIGH[:6], **{f"b{n}": LOW[:6] for n in range(7)}}
+    assert "beat" not in words(ratios)
+    assert summary(made_up(ratios, control="a"))[0].startswith("a beat b0, b1")
+
+
+def test_timed_runs_on_a_busy_machine_are_pointed_out():
+    def text(share, seconds):
+        study = made_up({"a": 0.9})
+        sample = study.results[0].samples["a"]
+        (run,) = sample.runs
+        record = replace(run.record, metadata=replace(run.record.metadata, core_share=share))
+        timed = sample.solver.model_copy(update={"seconds": seconds})
+        study.results[0].samples["a"] = Sample(timed, [replace(run, record=record)])
+        return " ".join(summary(study))
+
+    assert "had a median 40% of a core" in text(0.4, 1)
+    assert "core" not in text(0.95, 1) + text(0.4, None) + text(None, 1)
+
+
 def test_equal_solvers_have_no_leader():
     text = words({"a": [1.0, 1.0], "b": 1.0})
     assert text.startswith("No test shows a winner on p0")
@@ -82,6 +104,8 @@ def test_equal_solvers_have_no_leader():
 def test_a_ratio_reads_one_only_if_it_is():
     for ratio in (0.99994, 0.99995, 0.99996, 0.9999999, 1 - 1e-12):
         assert float(value_text("hypervolume_ratio", ratio)) < 1
+        assert percent_text(ratio) == "99.99"
+    assert [percent_text(each) for each in (1, 0.9899, 0.29, 0)] == ["100", "98.9", "29", "0"]
     assert "99.99" in words({"a": 0.9999999})
 
 

@@ -22,15 +22,20 @@ GREY = "#9a9a9a"
 COLUMN_INCHES, PAGE_INCHES = 3.5, 7.16
 """The widths of a column and of the page in IEEEtran. Figures are drawn at their printed size."""
 
+TALLEST_INCHES = 8.8
+"""The height of that page's text, less room for a caption."""
+
 _MARKERS = "os^DvP<X>*"
 _DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)))
 _LONGEST_LABEL = 21
+_DARK = 0.36
 
 
 class SolverStyle(NamedTuple):
     """No two solvers share a marker, so none is known by its colour alone.
 
     `number` counts from 0. The shapes come filled, then hollow, and then numerals take over.
+    The hollow circle is left out, as it marks the reference front.
     """
 
     number: int
@@ -40,9 +45,16 @@ class SolverStyle(NamedTuple):
         return COLOURS[self.number % len(COLOURS)]
 
     @property
+    def dark(self) -> tuple[float, ...]:
+        """The colour, dark enough to stand out from the grey reference when printed in grey."""
+        red, green, blue = (each / 255 for each in bytes.fromhex(self.colour[1:]))
+        factor = _DARK / max(0.3 * red + 0.59 * green + 0.11 * blue, _DARK)
+        return red * factor, green * factor, blue * factor
+
+    @property
     def marker(self) -> dict[str, Any]:
         """Keywords of `plot` for the solver's marker."""
-        lap, at = divmod(self.number, len(_MARKERS))
+        lap, at = divmod(self.number + (self.number >= len(_MARKERS)), len(_MARKERS))
         if lap > 1:
             return {"marker": f"${self.number + 1}$", "color": self.colour, "ms": 8, "mew": 0.2}
         size = 7 if _MARKERS[at] == "*" else 5
@@ -88,10 +100,13 @@ def panels(drawn: "Figure", rows: int, columns: int, height: float, **share: Any
 
 def legend(drawn: "Figure", handles: Mapping[str, Any]) -> None:
     """Below the panels, in as many columns as fit."""
-    labels = [plain(label)[:50] for label in handles]
-    each = 0.62 + 0.062 * max(map(len, labels))
+    letters = 17 if drawn.get_figwidth() < PAGE_INCHES else 28
+    wrapped = [textwrap.wrap(plain(label)[:50], letters) or [""] for label in handles]
+    labels = ["\n".join(lines) for lines in wrapped]
+    each = 0.62 + 0.062 * max(len(line) for lines in wrapped for line in lines)
     columns = max(1, min(len(labels), int(drawn.get_figwidth() / each)))
-    drawn.set_figheight(drawn.get_figheight() + 0.17 * (math.ceil(len(labels) / columns) - 1))
+    lines = sum(map(len, wrapped))
+    drawn.set_figheight(drawn.get_figheight() + 0.17 * (math.ceil(lines / columns) - 1))
     # matplotlib would drop a label that starts with an underscore.
     made = drawn.legend(
         handles.values(),
@@ -112,9 +127,16 @@ def log_axis(axis: Any, label: str) -> None:
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=7))
-    axis.set_major_formatter(FuncFormatter(lambda v, _: f"{v:,.0f}" if v >= 1 else show(v, 2)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _short_number(value)))
     axis.set_minor_locator(NullLocator())
     axis.set_label_text(label)
+
+
+def _short_number(value: float) -> str:
+    for unit, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= unit:
+            return f"{value / unit:g}{letter}"
+    return f"{value:.0f}" if value >= 1 else show(value, 2)
 
 
 class RatioScale:

@@ -180,7 +180,8 @@ def control_table(study: Study) -> ReportTable:
         f"{control}, − significantly worse, and ≈ neither, at {ALPHA} with Holm's correction over "
         "each row."
         + f" For {few:,} of the ≈ the seeds were too few for any other result." * (few > 0)
-        + f"{_marks_note(study)}{_enumerable_note(study)} {reference_note(study.solved)}",
+        + f"{_marks_note(study)} {_budget_note(study)}{_enumerable_note(study)} "
+        + reference_note(study.solved),
         ["problem", control, *others],
         rows,
     )

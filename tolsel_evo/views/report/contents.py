@@ -16,6 +16,7 @@ from tolsel_evo.views.report.comparison_tables import (
 )
 from tolsel_evo.views.report.drawing import (
     Drawing,
+    map_drawings,
     problem_drawings,
     ranking_drawings,
     series_drawings,
@@ -59,6 +60,8 @@ class Section:
 def overall_sections(study: Study) -> Iterator[Section]:
     yield Section("unfinished", "Missing runs", [unfinished_table(study)])
     yield Section("audit", "Audit", [audit_table(study)])
+    if drawings := map_drawings(study):
+        yield Section("map", "Which solver where", [], drawings)
     if study.control_tests:
         yield Section("control", "Against the control", [control_table(study)])
     if with_published(study):

@@ -9,7 +9,7 @@ from typing import Any
 from tolsel_evo.lab.hashing import digest
 from tolsel_evo.lab.measures import ProblemResults
 from tolsel_evo.views.figures import figure, save
-from tolsel_evo.views.report.axes import solver_styles
+from tolsel_evo.views.report.axes import TALLEST_INCHES, solver_styles
 from tolsel_evo.views.report.critical_difference import draw_critical_difference
 from tolsel_evo.views.report.front_figures import draw_attainment, draw_fronts, draw_slices
 from tolsel_evo.views.report.ratio_figures import (
@@ -17,6 +17,7 @@ from tolsel_evo.views.report.ratio_figures import (
     draw_progress,
     draw_series,
 )
+from tolsel_evo.views.report.solver_map import MOST_ROWS, draw_solver_map
 from tolsel_evo.views.report.study import OVERALL, Study, safe_name
 from tolsel_evo.views.report.table import reference_note
 
@@ -25,7 +26,7 @@ _CAPTIONS = {
     "fronts": "Each solver's median run over the reference front, with the points that it found.",
     "slices": "The reference front: what each slice shows of it, and what they all hide.",
     "progress": "Hypervolume ratio as the runs go on: the median, in a band between the quartiles. "
-    f"A marker is the end. {_STRETCHED}",
+    f"A line stops where its runs end. {_STRETCHED}",
     "boxes": f"Final hypervolume ratio: quartiles, extremes and each run. {_STRETCHED}",
     "attainment": "Attainment: a line is what half of the runs reach, and its band goes from what "
     "any run reaches to what all do.",
@@ -81,6 +82,33 @@ def ranking_drawings(study: Study) -> list[Drawing]:
     ]
 
 
+def map_drawings(study: Study) -> list[Drawing]:
+    """Which solver to use where: one figure, or several if the problems are too many for a page."""
+    if len(study.solved) < 2 or len(study.solvers) < 2:
+        return []
+    problems, control, drawings = study.solved, study.experiment.control, []
+    caption = (
+        "Median hypervolume ratio in percent, rounded down; darker is better. ✓ marks a proof, "
+        "with its seconds. A frame marks the quickest proof, or else the highest median, whether "
+        "or not a test sets it apart."
+        + f" + and − are significantly better and worse than {control}." * bool(control)
+        + " ‡ marks runs that the audit found fault with." * bool(study.flagged())
+        + " n/a is no result. The last column says how the reference was found."
+    )
+    for part, at in enumerate(range(0, len(problems), MOST_ROWS)):
+        rows = problems[at : at + MOST_ROWS]
+        tests = [study.control_tests.get(each.problem.label, []) for each in rows]
+        shown = [(e.stamp, e.gap, e.problem.label, e.problem.series) for e in rows]
+        name, stamp = (
+            f"{OVERALL}-map" + f"-{part + 1}" * (part > 0),
+            digest(shown, study.solvers, control),
+        )
+        drawings.append(
+            Drawing(name, caption, stamp, draw_solver_map, (rows, study.solvers, tests))
+        )
+    return drawings
+
+
 def series_drawings(study: Study) -> list[Drawing]:
     styles = solver_styles(study.experiment)
     return [
@@ -105,6 +133,7 @@ def draw(job: tuple[Drawing, Sequence[Path]]) -> None:
     with figure(1, 1) as drawn, as_text, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawing.paint(drawn, *drawing.arguments)
+        drawn.set_figheight(min(drawn.get_figheight(), TALLEST_INCHES))
         # Laying out takes longer than saving, so it is done once for all formats.
         if layout := drawn.get_layout_engine():
             layout.execute(drawn)

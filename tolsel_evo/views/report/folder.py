@@ -33,7 +33,7 @@ from tolsel_evo.views.report.table import problem_cell
 PAGE = "report.html"
 _FILES = (PAGE, "runs.csv", "summary.csv", "pairs.csv", "config-used.toml", "versions.txt")
 _FOLDERS = ("figures", "tables")
-_STYLE_REVISION = 2
+_STYLE_REVISION = 3
 """Raise it when figures are drawn differently, so that stored ones are drawn again."""
 
 Written = dict[str, list[str]]
@@ -65,7 +65,7 @@ def write_report(
     redraw: bool = False,
 ) -> None:
     folder, before = store.folder, store.cached("written")
-    overall = [each for each in overall_sections(study) if each.all_tables]
+    overall = [each for each in overall_sections(study) if each.all_tables or each.drawings]
     problems = [problem_section(study, each) for each in study.results]
     setup = setup_section(study)
     versions = _versions(study)

@@ -27,7 +27,7 @@ from tolsel_evo.views.report.published_tables import printed_points
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_COLUMNS = 5
+_MOST_COLUMNS, _MOST_ROWS = 5, 8
 _MOST_MARKERS = 300
 """More points than this are drawn as small dots in a picture, which keeps the file small."""
 _MOST_STEPS = 600
@@ -36,7 +36,7 @@ _MOST_STEPS = 600
 def draw_fronts(drawn: "Figure", results: ProblemResults, styles: Styles) -> None:
     """A panel a solver, since good ones would hide each other. Three objectives take two rows."""
     others = range(1, len(results.problem.objectives))
-    bands = math.ceil(len(results.samples) / _MOST_COLUMNS)
+    bands = min(math.ceil(len(results.samples) / _MOST_COLUMNS), _MOST_ROWS // len(others))
     columns = math.ceil(len(results.samples) / bands)
     grid = panels(
         drawn, bands * len(others), columns, 1.0 + 1.2 / columns, sharex=True, sharey="row"
@@ -51,7 +51,7 @@ def draw_fronts(drawn: "Figure", results: ProblemResults, styles: Styles) -> Non
         for axes, other in zip(cell, others, strict=False):
             view, crowd = [0, other], len(results.reference)
             handles[reference_label(results)] = _dots(axes, results.reference[:, view], crowd)
-            _dots(axes, points[:, view], crowd, styles[label].colour)
+            _dots(axes, points[:, view], crowd, styles[label].dark)
             if sample.solver.name in printed:
                 x, y = zip(*printed[sample.solver.name], strict=True)
                 (handles["published"],) = axes.plot(x, y, "s", ms=8, mfc="none", mec="k", mew=0.5)
@@ -90,7 +90,8 @@ def draw_attainment(drawn: "Figure", results: ProblemResults, styles: Styles) ->
             if (best != worst).any():
                 axes.fill_between(x, best, worst, step="post", color=colour, alpha=0.18, lw=0)
             # Markers are staggered, so that equal surfaces all show.
-            places = x[0] + (np.arange(4) + (at + 0.5) / len(levels)) / 4 * (high[0] - x[0])
+            first = x[(median < far[1]).argmax()]
+            places = first + (np.arange(4) + (at + 0.5) / len(levels)) / 4 * (high[0] - first)
             steps = np.unique(np.r_[x, places])
             (handles[label],) = axes.step(
                 steps,
@@ -122,7 +123,7 @@ def draw_slices(drawn: "Figure", results: ProblemResults, styles: Styles) -> Non
     legend(drawn, handles)
 
 
-def _dots(axes: Any, points: Floats, crowd: int, colour: str | None = None, **style: Any) -> Any:
+def _dots(axes: Any, points: Floats, crowd: int, colour: Any = None, **style: Any) -> Any:
     """Filled dots in a colour, or the reference's grey rings."""
     many = max(crowd, len(points)) > _MOST_MARKERS
     if many:
@@ -131,7 +132,7 @@ def _dots(axes: Any, points: Floats, crowd: int, colour: str | None = None, **st
     elif colour:
         style |= {"ms": 4, "mew": 0, "color": colour}
     else:
-        style |= {"ms": 5.5, "mew": 0.6, "mfc": "none", "mec": GREY}
+        style |= {"ms": 5.5, "mew": 0.6, "mfc": "none", "mec": "#b0b0b0"}
     return axes.plot(*points.T, "o", rasterized=many, **style)[0]
 
 

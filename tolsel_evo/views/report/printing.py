@@ -17,11 +17,10 @@ _MOST_LINES = 20
 
 def main_tables(study: Study) -> list[ReportTable]:
     """The few tables that stand for the whole report."""
+    against = [control_table(study)] if study.control_tests else []
     if len(study.solved) > 1:
-        tables = [matrix_table(study, "hypervolume_ratio"), ranking_table(study)]
-    else:
-        tables = [summary_table(each, "") for each in study.solved]
-    return [*tables, control_table(study)] if study.control_tests else tables
+        return [*(against or [matrix_table(study, "hypervolume_ratio")]), ranking_table(study)]
+    return [*(summary_table(each, "") for each in study.solved), *against]
 
 
 def print_study(study: Study) -> None:

@@ -30,15 +30,17 @@ def draw_progress(drawn: "Figure", results: ProblemResults, styles: Styles) -> N
     (grid,) = panels(drawn, 1, 2, 2.0, sharey=True)
     scale, handles = _scale(results), {}
     for column, (axes, name) in enumerate(zip(grid, ("evaluations", "seconds"), strict=True)):
-        for label, sample in results.samples.items():
+        for at, (label, sample) in enumerate(results.samples.items()):
             moments, ratios = _curves(sample, column)
             if len(moments):
                 low, median, high = scale(np.quantile(ratios, [0.25, 0.5, 0.75], axis=0))
                 colour = styles[label].colour
                 if (low != high).any():
                     axes.fill_between(moments, low, high, step="post", fc=colour, alpha=0.18)
+                # Markers are staggered, so that equal curves all show.
+                marked = [int(len(moments) * (0.4 + 0.5 * at / len(results.samples))), -1]
                 (handles[label],) = axes.step(
-                    moments, median, where="post", markevery=[-1], **styles[label].line
+                    moments, median, where="post", markevery=marked, **styles[label].line
                 )
         if axes.has_data():
             log_axis(axes.xaxis, name)

@@ -59,6 +59,14 @@ class Study:
     def stems(self) -> dict[str, str]:
         return file_stems(self.experiment)
 
+    @cached_property
+    def core_share(self) -> float | None:
+        """The median share of a core that the runs with a budget in seconds had."""
+        timed = (s for each in self.results for s in each.samples.values() if s.solver.seconds)
+        shares = (run.record.metadata.core_share for sample in timed for run in sample.runs)
+        known = [share for share in shares if share is not None]
+        return statistics.median(known) if known else None
+
     def samples(self, solver: str) -> list[tuple[ProblemResults, Sample]]:
         return [(each, each.samples[solver]) for each in self.solved if solver in each.samples]
 

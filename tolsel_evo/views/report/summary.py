@@ -13,6 +13,8 @@ from tolsel_evo.views.report.study import Study
 from tolsel_evo.views.report.study_tables import ENOUGH, enough_up_to, with_slices
 from tolsel_evo.views.report.table import listed, problem_cell, small_text, value_text, with_gaps
 
+_FULL_CORE = 0.8
+
 
 def summary(study: Study) -> list[str]:
     """The findings as short paragraphs, the main one first."""
@@ -37,9 +39,15 @@ def summary(study: Study) -> list[str]:
 
 def _unbeaten(study: Study, ranking: Ranking) -> list[str]:
     """The solver that ranks first, and those that no test puts behind it."""
-    tests = [test for each in ranking.problems for test in study.pairwise_tests[each.problem.label]]
-    first = ranking.solvers[0]
-    return [s for s in ranking.solvers if s == first or not beats(ranking, tests, first, s)]
+    first, control = ranking.solvers[0], study.experiment.control
+
+    def beaten(other: str) -> bool:
+        # A pair with the control was planned, so it is corrected within that smaller family.
+        family = study.control_tests if control in (first, other) else study.pairwise_tests
+        tests = [test for each in ranking.problems for test in family.get(each.problem.label, ())]
+        return beats(ranking, tests, first, other)
+
+    return [label for label in ranking.solvers if label == first or not beaten(label)]
 
 
 def _verdict(study: Study, ranking: Ranking) -> str:
@@ -69,10 +77,21 @@ def _lead(study: Study, ranking: Ranking) -> str:
         runs = "every run" if all(each.whole == len(each.runs) for each in samples) else "most runs"
         sentences.append(f"{listed(leaders)} found {front}, in {runs}.")
     else:
+        sentences.append(_widest(ranking, leaders))
         sentences.append(f"{leaders[0]} {_standing(study, leaders[0])}.")
     if flagged := dict.fromkeys(label for _, label, _ in study.flagged()):
         sentences.append(f"The audit found fault with runs of {listed(flagged)}.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
+
+
+def _widest(ranking: Ranking, leaders: list[str]) -> str:
+    """Where the leaders are furthest apart, since many easy problems can hide one hard one."""
+    rows = [(sorted((e.samples[s].median(), s) for s in leaders), e) for e in ranking.problems]
+    row, widest = max(rows, key=lambda each: each[0][-1][0] - each[0][0][0])
+    if len(rows) < 2 or row[-1][0] - row[0][0] < 1 - ENOUGH:
+        return ""
+    low, high = (f"{_percent(ratio)} ({label})" for ratio, label in (row[0], row[-1]))
+    return f"The leaders' medians differ most on {problem_cell(widest)}, from {low} to {high}."
 
 
 def _enumerable(study: Study) -> str:
@@ -116,7 +135,10 @@ def _order(study: Study, ranking: Ranking) -> str:
         parts.append(
             f"{label} ({counted(whole, 'whole front')}; {text})" if whole else f"{label} ({text})"
         )
-    sentences = [f"By {'mean rank' if ranking.problems[1:] else 'median'}: {listed(parts, 12)}."]
+    order = "mean rank" if ranking.problems[1:] else "median"
+    if len(ranking.problems) < len(study.solved):
+        order += f", on the {counted(len(ranking.problems), 'problem')} that all of these ran"
+    sentences = [f"By {order}: {listed(parts, 12)}."]
     typical = {label: study.typical(label, "seconds") for label in ranking.solvers}
     timed = sorted((each, label) for label, each in typical.items() if not math.isnan(each))
     if len(timed) > 1:
@@ -231,6 +253,11 @@ def _caveats(study: Study) -> list[str]:
     samples = [sample for each in study.solved for sample in each.samples.values()]
     if count := sum(sample.empty for sample in samples):
         sentences.append(f"{counted(count, 'run')} found no feasible plan, and scored the worst.")
+    if (share := study.core_share) is not None and share < _FULL_CORE:
+        sentences.append(
+            f"Runs with a budget in seconds had a median {share:.0%} of a core, so they did less "
+            "than they would on an idle machine."
+        )
     for status, verb in (("failed", "failed"), ("not run", "had not been done")):
         if count := study.count_unfinished(status):
             sentences.append(f"{counted(count, 'run')} {verb}, so the results are incomplete.")

@@ -84,6 +84,12 @@ def value_text(name: str, value: float) -> str:
     return f"{value:.{max(4 if name == 'hypervolume_ratio' else 3, nines)}f}"
 
 
+def percent_text(ratio: float) -> str:
+    """A ratio in percent, rounded down, so that it reads 100 only if it is 1."""
+    places = 0 if ratio < 0.9 or ratio == 1 else 1 if ratio < 0.99 else 2
+    return f"{math.floor(round(ratio * 10 ** (places + 2), 10)) / 10**places:.{places}f}"
+
+
 def small_text(value: float) -> str:
     return f"{value:.1e}".replace("e-0", "e-") if 0 < abs(value) < 1e-4 else show(value, 2)
 
