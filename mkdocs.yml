@@ -31,6 +31,7 @@ nav:
 
       - metaheuristics.md
       - baselines.md
+      - comparisons.md
   - Results:
       - dissertation.md
       - studies.md

@@ -1,12 +1,13 @@
-import json
 import socket
 import subprocess
 import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
-from tests.labs import SOLVER, TOLSEL, config, own_solver, rows_of, studied, wait_for
+from tests.labs import SOLVER, config, own_solver, rows_of, studied, wait_for
 from tolsel_evo.lab import cluster
 from tolsel_evo.views.report.exports import runs_csv
 
@@ -27,8 +28,18 @@ def start(tmp_path):
         yield begin
 
 
+@pytest.fixture
+def address():
+    """A scheduler in this process, with no worker."""
+    from distributed import LocalCluster
+
+    where = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **where) as scheduler:
+        yield scheduler.scheduler_address
+
+
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
-    tmp_path, start, tolsel, monkeypatch
+    tmp_path, start, address, tolsel, monkeypatch
 ):
     source, name = own_solver(tmp_path)
     solver = f'name = "{name}"\ntrouble = "wait"\nfolder = \'{tmp_path}\''
@@ -36,10 +47,6 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
     top = f'seeds = 4\ncriteria = {{ wear = "{wear.stem}:wear" }}'
     problem = 'source = "lee-b"\nminimize = "cost,wear"'
     path = config(tmp_path, top, problem, [solver, 'name = "random"'])
-    found = tmp_path / "scheduler.json"
-    dask = [sys.executable, "-m", "dask"]
-    start(*dask, "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", found)
-    address = json.loads(wait_for(lambda: found.exists() and found.read_text()))["address"]
     arguments = ["run", path, "--out", tmp_path / "out", "--scheduler", address]
 
     with monkeypatch.context() as impatient:
@@ -47,22 +54,32 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(
         alone = tolsel(*arguments)
     assert (alone.status, "has had no worker" in alone.err) == (1, True)
 
-    one = [*dask, "worker", address, *LOOPBACK, "--nthreads", "1", "--no-nanny"]
-    workers = {worker.pid: worker for worker in (start(*one), start(*one))}
-    command = start(*TOLSEL, *arguments)
-    (waiting,) = wait_for(lambda: list(tmp_path.glob("pid-*")))
-    workers[int(waiting.name.removeprefix("pid-"))].kill()
-    wait_for(lambda: len(list(tmp_path.glob("pid-*"))) == 2)
-    (tmp_path / "go").touch()
-    assert command.wait(120) == 0
+    one = [sys.executable, "-m", "distributed.cli.dask_worker", address, *LOOPBACK]
+    workers = {w.pid: w for w in (start(*one, "--nthreads", "1", "--no-nanny") for _ in range(2))}
+
+    def kill_the_waiting_worker():
+        try:
+            (waiting,) = wait_for(lambda: list(tmp_path.glob("pid-*")))
+            workers[int(waiting.name.removeprefix("pid-"))].kill()
+            wait_for(lambda: len(list(tmp_path.glob("pid-*"))) == 2)
+        finally:
+            (tmp_path / "go").touch()
+
+    with ThreadPoolExecutor() as beside, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "waiting for a worker")
+        killing = beside.submit(kill_the_waiting_worker)
+        assert tolsel(*arguments).status == 0
+    killing.result()
     (tmp_path / "local.csv").write_text(runs_csv(studied(path)))
     assert rows_of(tmp_path / "out" / "runs.csv") == rows_of(tmp_path / "local.csv")
 
-    # The worker that is left has imported the solver, and must not go on using that version.
+    # The worker that is left has imported both modules, and must not go on using those versions.
     source.write_text(SOLVER.replace("COUNT = 3", "COUNT = 11"))
+    wear.write_text("def wear(plans):\n    return 0.0 * plans.sum(axis=1)")
     assert tolsel(*arguments).status == 0
     rows = rows_of(tmp_path / "out" / "runs.csv")
     assert {row["evaluations"] for row in rows if row["solver"] == name} == {"11"}
+    assert {row["points"] for row in rows} == {"1"}
 
 
 def test_an_unreachable_scheduler_is_named(tmp_path, tolsel, monkeypatch):

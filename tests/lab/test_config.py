@@ -16,7 +16,7 @@ def run_names(folder, *arguments, **parts):
 
 @pytest.mark.parametrize(
     ("name", "problems"),
-    [("quick", 24), ("dissertation", 20), ("tri-criteria", 8), ("scaling", 15)],
+    [("quick", 12), ("dissertation", 20), ("tri-criteria", 8), ("scaling", 15)],
 )
 def test_the_shipped_configs_are_valid(name, problems):
     found = read_config(ROOT / "configs" / f"{name}.toml").experiment
