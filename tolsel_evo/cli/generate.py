@@ -36,7 +36,7 @@ def command(
     """Make a seeded synthetic problem. With no --out, print its table."""
     problem = generate(dimensions, family, seed, slack=slack)
     if needs_problem_file(problem) and (out is None or out.suffix.lower() != ".toml"):
-        raise InputError("a table alone can't hold set-ups, stacks or objectives", "add --out NAME.toml")
+        raise InputError("a table alone can't hold this problem", "add --out NAME.toml")
     if out is None:
         print(table_text(problem), end="")
     else:

@@ -37,7 +37,7 @@ class ParetoLocalSearch(Solver):
 
         neighbours, spans = Neighbours(budget), problem.scorer.spans[: len(problem.objectives)]
 
-        for weights in itertools.islice(dichotomic_weights(budget), self.options.starts):
+        for weights in itertools.islice(dichotomic_weights(budget, set()), self.options.starts):
             if budget.share_spent >= _FIRST_PHASE_SHARE:
                 break
             descend(neighbours, greedy_plan(neighbours, weights), weights)

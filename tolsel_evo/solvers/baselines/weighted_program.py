@@ -10,14 +10,20 @@ from tolsel_evo.solvers.budget import Budget
 
 _MOST_NODES = 1_000
 _LEAST_SOLVES = 8
-"""With seconds, one solve gets this part of them at most, unless it has no plan by then."""
+"""With seconds, a solve gets this part of them at first, unless it has no plan by then."""
 
 
 class WeightedProgram:
-    """The linear model, with one more variable for each objective, which stands over its rows."""
+    """The linear model, with one more variable for each objective, which stands over its rows.
+
+    Attributes:
+        seconds: The time for one solve.
+        timed_out: Whether the last solve ran out of it.
+    """
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
+        self.seconds, self.timed_out = (budget.seconds or np.inf) / _LEAST_SOLVES, False
         self._model = model = LinearModel(budget.problem)
         count, variables = model.objectives, model.rows.shape[1]
         # Each criterion is measured from its lowest key, in units of its largest coefficient.
@@ -53,7 +59,7 @@ class WeightedProgram:
             mip_heuristic_run_feasibility_jump=False,
             presolve="off" if (model.row_counts > 1).any() else "on",
         )
-        seconds = (budget.seconds or np.inf) / _LEAST_SOLVES
+        seconds = self.seconds
         if start is not None:
             chosen = np.isin(np.arange(model.processes), start + model.starts[:-1])
             keys = ((model.keys(start[None])[0] - model.lows) / self._units)[: model.objectives]
@@ -62,9 +68,10 @@ class WeightedProgram:
         while budget.seconds_left > 0:
             solver.setOptionValue("time_limit", min(seconds, budget.seconds_left))
             status = highs.run_integer(solver, lambda steps: None)
+            self.timed_out = status == highs.Status.kTimeLimit
             if (solution := solver.getSolution()).value_valid:
                 return model.rounded(np.array(solution.col_value))
-            if status != highs.Status.kTimeLimit:
+            if not self.timed_out:
                 break
             seconds *= 3
         return None

@@ -1,6 +1,7 @@
 """The weighted-sum method: one single-objective solve for each of many weights."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,7 +14,7 @@ from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.baselines.descent import descend, greedy_plan, keep_if_feasible
 from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.neighbours import Neighbours, Scored
+from tolsel_evo.solvers.neighbours import Neighbours
 from tolsel_evo.solvers.options import option
 
 _DEFAULT_WEIGHTS = 100
@@ -37,30 +38,45 @@ class WeightedSum(Solver):
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         with budget.paused():
             from tolsel_evo.solvers.baselines.weighted_program import WeightedProgram
-            from tolsel_evo.solvers.baselines.weights import dichotomic_weights
+            from tolsel_evo.solvers.baselines.weights import dichotomic_weights, untried_normals
 
         neighbours, scorer = Neighbours(budget), problem.scorer
         separable = all(each.additive for each in scorer.criteria[: scorer.objectives])
         linear, program = not nonlinear_criteria(problem), cache(lambda: WeightedProgram(budget))
 
-        def minimised(weights: Floats) -> list[Scored]:
+        timed_out: list[Floats] = []
+
+        def minimise(weights: Floats) -> None:
             greedy = greedy_plan(neighbours, weights)
             if separable and (greedy.keys <= scorer.bounds).all():
-                return [greedy]  # the best of each dimension is then the best of all
+                keep_if_feasible(
+                    neighbours, greedy
+                )  # the best of each dimension is the best of all
+                return
+            descend(neighbours, greedy, weights)
             archive = budget.archive.members()
             sums = scorer.scaled(archive.keys)[:, : scorer.objectives] @ weights
             best = archive.plans[np.argsort(sums, kind="stable")[:1]].astype(np.int64)
-            if linear:
-                plan = program().minimise(weights, *best)
-                return [] if plan is None else [neighbours.score(plan)]
-            starts = [greedy, *map(neighbours.score, best)]
-            return [descend(neighbours, start, weights) for start in starts]
+            if not linear:
+                for plan in best:
+                    descend(neighbours, neighbours.score(plan), weights)
+            elif (plan := program().minimise(weights, *best)) is not None:
+                keep_if_feasible(neighbours, neighbours.score(plan))
+                timed_out.extend([weights] * program().timed_out)
+
+        def all_weights() -> Iterator[Floats]:
+            """Solves that ran out of time get three times as much, once there is no other."""
+            tried: set[tuple[float, ...]] = set()
+            yield from dichotomic_weights(budget, tried)
+            while timed_out:
+                program().seconds *= 3
+                yield from [timed_out.pop(0) for _ in range(len(timed_out))]
+                yield from untried_normals(budget, tried)
 
         most = self.options.weights or (math.inf if budget.seconds else _DEFAULT_WEIGHTS)
-        for done, weights in enumerate(dichotomic_weights(budget)):
+        for done, weights in enumerate(all_weights()):
             if done >= most or not budget.left:
                 return budget.result(truncated=True)
-            for reached in minimised(weights):
-                keep_if_feasible(neighbours, reached)
+            minimise(weights)
             budget.progress(max(budget.share_spent, (done + 1) / most))
         return budget.result(truncated=not budget.left)

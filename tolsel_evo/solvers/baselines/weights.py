@@ -12,16 +12,21 @@ _LEAST_WEIGHT = 1e-5
 """Every objective keeps some weight, so that a tie in the others is broken by it."""
 
 
-def dichotomic_weights(budget: Budget) -> Iterator[Floats]:
-    """Equal weights, each objective alone, then each face's normal on the archive's convex hull.
+def dichotomic_weights(budget: Budget, tried: set[tuple[float, ...]]) -> Iterator[Floats]:
+    """Equal weights, each objective alone, and then `untried_normals`."""
+    count = budget.problem.scorer.objectives
+    alone = (np.eye(count) + _LEAST_WEIGHT) / budget.problem.scorer.spans[:count]
+    yield from alone if count == 1 else [alone.mean(axis=0), *alone]
+    yield from untried_normals(budget, tried)
 
-    It ends once no face has an untried normal: the hull is then that of the whole front.
+
+def untried_normals(budget: Budget, tried: set[tuple[float, ...]]) -> Iterator[Floats]:
+    """The normal of each face of the archive's convex hull, as that grows. Each joins `tried`.
+
+    It ends once every face is tried: if the solves were exact, the hull is then the whole front's.
     """
     scorer = budget.problem.scorer
     count = scorer.objectives
-    alone = (np.eye(count) + _LEAST_WEIGHT) / scorer.spans[:count]
-    yield from alone if count == 1 else [alone.mean(axis=0), *alone]
-    tried: set[tuple[float, ...]] = set()
     while count > 1:
         points = scorer.scaled(budget.archive.members().keys)[:, :count] * 1.0
         before = len(tried)
