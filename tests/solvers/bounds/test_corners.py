@@ -5,6 +5,7 @@ import pytest
 
 from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.scoring import NO_BOUND
+from tolsel_evo.solvers.bounds import corners
 from tolsel_evo.solvers.bounds.corners import LowerBounds, Scale, corners_of
 
 
@@ -39,3 +40,23 @@ def test_a_key_that_is_a_square_shrinks_twice_as_fast():
 def test_an_empty_box_bounds_the_corners_over_it_and_settles_those_in_it():
     found = bounds(1, 1).with_box(np.array([50, 40])).ratios(np.array([[55, 50], [50, 39]]))
     assert found == pytest.approx([1.25, 0])
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_updated_ratios_are_those_worked_out_anew(objectives, monkeypatch):
+    monkeypatch.setattr(corners, "_WORTH_UPDATING", 0)
+    rng, ones = np.random.default_rng(objectives), np.ones(objectives, dtype=np.int64)
+    bounds = LowerBounds.of_lows(Scale(0 * ones, ones), 10 * ones)
+    points = rng.integers(60, 99, (1, objectives))
+    seen = corners.Ratios.of(corners_of(points), bounds)
+    met = set()
+    for _ in range(40):
+        for _ in range(rng.integers(3)):
+            bounds = bounds.with_box(rng.integers(20, 70, objectives))
+            bounds = bounds.with_plane(rng.dirichlet(ones), rng.uniform(15, 40))
+        points = np.vstack([points, rng.integers(35, 99, (2, objectives))])
+        points = points[nondominated(points)]
+        seen = seen.updated(corners_of(points), bounds)
+        assert seen.values == pytest.approx(bounds.ratios(corners_of(points)))
+        met.update(seen.values)
+    assert len(met) > 10

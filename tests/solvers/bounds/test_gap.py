@@ -125,3 +125,14 @@ def test_a_search_that_is_stopped_leaves_a_valid_gap_and_no_thread():
     bounds.stop()
     assert threading.active_count() == before
     assert (front.points / true).max() - 1 <= bounds.gap_of(front) < 2
+
+
+def test_dives_give_good_plans_long_before_every_machine_is_decided():
+    problem = load(BENCHMARKS / "plant-60.toml")
+    best = np.loadtxt(BENCHMARKS / "plant-60.best.csv", delimiter=",", skiprows=1)
+    tree = Tree(LinearModel(problem), lambda steps: None)
+    for _ in range(40):
+        tree.step()
+    front = Front.of(problem, tree.plans)
+    assert front.keys.tolist() == tree.points.tolist()
+    assert (front.points[:, None] / best).max(axis=2).min(axis=0).max() < 1.06

@@ -18,6 +18,8 @@ _FAR = 1e100
 
 _PAIRS_AT_ONCE = 2**20
 _FEW = 100
+_WORTH_UPDATING = 10_000
+_MIXERS = np.array([1, 0x1E3779B97F4A7C15, 0x3F58476D1CE4E5B9])
 
 
 def corners_of(points: Ints) -> Ints:
@@ -96,11 +98,13 @@ class LowerBounds:
 
     planes: (count, objectives); the sizes of every plan have `plane @ sizes >= 1`.
     boxes: (count, objectives), keys; no plan is strictly under one.
+    added: how many boxes were ever added. One that a later one holds is dropped.
     """
 
     scale: Scale
     planes: Floats
     boxes: Ints
+    added: int = 0
 
     @classmethod
     def of_lows(cls, scale: Scale, lows: Ints) -> "LowerBounds":
@@ -118,7 +122,16 @@ class LowerBounds:
 
     def with_box(self, box: Ints) -> "LowerBounds":
         kept = self.boxes[(self.boxes > box).any(axis=1)]
-        return replace(self, boxes=np.vstack([kept, np.maximum(box, self.scale.origins)]))
+        boxes = np.vstack([kept, np.maximum(box, self.scale.origins)])
+        return replace(self, boxes=boxes, added=self.added + 1)
+
+    def since(self, earlier: "LowerBounds") -> "LowerBounds":
+        """What was added to some earlier bounds to make these."""
+        first = max(len(self.boxes) - (self.added - earlier.added), 0)
+        return LowerBounds(self.scale, self.planes[len(earlier.planes) :], self.boxes[first:])
+
+    def __len__(self) -> int:
+        return len(self.planes) + len(self.boxes)
 
     def ratios(self, corners: Ints) -> Floats:
         """(corners,): the ratio of each, or 0 if no plan can be strictly under it."""
@@ -131,6 +144,43 @@ class LowerBounds:
         left = left[~inside.any(axis=1)]
         by_planes = self.scale.plane_ratios(sizes[left], self.planes)
         by_boxes = self.scale.cover_ratios(sizes[left], self.scale.sizes(self.boxes))
-        least = np.minimum(by_planes.min(axis=1, initial=np.inf), by_boxes.min(axis=1))
+        least = np.minimum(*(each.min(axis=1, initial=np.inf) for each in (by_planes, by_boxes)))
         found[left] = np.where(least < _FAR**0.25, np.maximum(least, 1 + 2**-50), np.inf)
         return found
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """Each corner's ratio under some bounds. A step changes few of either, so these are updated.
+
+    work: how many pairs of a corner and a bound it took.
+    """
+
+    corners: Ints
+    bounds: LowerBounds
+    values: Floats
+    work: int
+
+    @classmethod
+    def of(cls, corners: Ints, bounds: LowerBounds) -> "Ratios":
+        return cls(corners, bounds, bounds.ratios(corners), len(corners) * len(bounds))
+
+    def updated(self, corners: Ints, bounds: LowerBounds) -> "Ratios":
+        """For other corners, and bounds that were made by adding to these."""
+        if len(corners) * len(bounds) < _WORTH_UPDATING or not len(self.corners):
+            return Ratios.of(corners, bounds)
+        values, new = self.values, np.zeros(len(corners), dtype=bool)
+        if corners is not self.corners:
+            hashes = self.corners @ _MIXERS[: corners.shape[1]]
+            order = np.argsort(hashes)
+            at = np.searchsorted(hashes[order], corners @ _MIXERS[: corners.shape[1]])
+            at = order[at % len(order)]
+            values, new = values[at], (self.corners[at] != corners).any(axis=1)
+        values, further = values.copy(), bounds.since(self.bounds)
+        if len(further):
+            live = np.flatnonzero(values)
+            values[live] = np.minimum(values[live], further.ratios(corners[live]))
+        if new.any():
+            values[new] = bounds.ratios(corners[new])
+        work = len(corners) * (len(further) + 10) + int(new.sum()) * len(bounds)
+        return Ratios(corners, bounds, values, work)

@@ -94,6 +94,22 @@ class LinearModel:
         order = np.lexsort((-shares[: self.processes], self.dimension_of))
         return order[self.starts[:-1]] - self.starts[:-1]
 
+    def rounded_down(self, shares: np.ndarray) -> Ints:
+        """The plan that takes, of the processes with any share, those that load the limits least.
+
+        Where a dimension's processes rank alike in every limit, as in stacks, it meets them all.
+        """
+        shares = shares[: self.processes]
+        order = np.lexsort((-shares, self._strains, shares < 1e-6, self.dimension_of))
+        return order[self.starts[:-1]] - self.starts[:-1]
+
+    @cached_property
+    def _strains(self) -> np.ndarray:
+        """(processes,): the shares of the limits' room that each takes, summed."""
+        caps = self.caps[self.owners]
+        weights = (caps < NO_BOUND) / np.maximum(caps - self.offsets, 1)
+        return (weights @ self.rows)[: self.processes]
+
     @cached_property
     def assignments(self) -> sparse.csr_array:
         """(dimensions, variables): each row must be 1, as a dimension takes one process."""

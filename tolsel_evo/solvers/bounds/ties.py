@@ -43,6 +43,12 @@ class _TieSearch(Tree):
         self._listed = 0
         self._push(map(copy.copy, tree.closed), math.inf)
 
+    def _dive(self, node: Node, relaxed: Relaxed) -> Ints:
+        return self.plans[:0]
+
+    def _safely_rounded(self, relaxed: Relaxed) -> Ints:
+        return self.plans[:0]
+
     def _search(self, node: Node, corner: Ints, ratio: float, relaxed: Relaxed) -> Ints:
         caps, knapsacks = self.model.caps_under(corner), self._leaves.knapsacks
         # Where listing keeps failing, it gets few nodes.

@@ -8,7 +8,6 @@ is decided, searches under the corner. The front is proven when no subproblem is
 import heapq
 import itertools
 import math
-import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,7 +18,8 @@ from tolsel_evo.model.front import nondominated
 from tolsel_evo.model.numbers import Ints, Plans
 from tolsel_evo.model.scoring import NO_BOUND
 from tolsel_evo.solvers.bounds.branching import Pseudocosts
-from tolsel_evo.solvers.bounds.corners import LowerBounds, corners_of
+from tolsel_evo.solvers.bounds.corners import LowerBounds, Ratios, corners_of
+from tolsel_evo.solvers.bounds.diving import Diver
 from tolsel_evo.solvers.bounds.leaves import LeafSearch
 from tolsel_evo.solvers.bounds.model import CLOSED, FREE, OPEN, LinearModel
 from tolsel_evo.solvers.bounds.relaxation import Relaxation, Relaxed
@@ -28,9 +28,13 @@ from tolsel_evo.solvers.highs import Spend
 _NEAR = 0.5
 """A solve serves other corners whose direction differs by less than this share of their gap."""
 
+_WORTH_DIVING = 1.01
+"""Rounding loses about so much, so under this ratio a dive seldom finds a better plan."""
+
 _SOLVES_KEPT = 8
 _NEWTON_STEPS = 4
 _MOST_REFRESHED = 500
+_MOST_RATIOS = 2**21
 _STEPS_A_VISIT = 200_000
 
 
@@ -49,7 +53,7 @@ class Node:
     """A subproblem: the plans that use the open machines, and none of the closed ones.
 
     solves: its latest linear programs, each with the corner that it was aimed at.
-    seen: the corners and bounds with which it was last seen, and its worst ratio and corner then.
+    seen: the ratios of the corners when it was last seen.
     """
 
     machines: Ints
@@ -57,7 +61,7 @@ class Node:
     basis: Any = None
     solves: list[tuple[Ints, Relaxed]] = field(default_factory=list)
     branch: Branch | None = None
-    seen: tuple[Any, ...] = (lambda: None, None)
+    seen: Ratios | None = None
 
 
 class Tree:
@@ -65,23 +69,25 @@ class Tree:
 
     Attributes:
         plans, points: The best plans found or added, and their keys in the model.
-        rounded: A plan rounded from a linear program for each set of machines that came of it.
+        rounded: A plan rounded from a linear program for each set of whole machines met.
         closed: The subproblems that hold no better plan, though they may hold equal ones.
         doubt: The largest ratio of a corner that could not be decided, or 0.
         searched: Whether any subproblem's linear bounds have been exhausted.
     """
 
     def __init__(self, model: LinearModel, spend: Spend) -> None:
-        self.model, self.spend = model, spend
+        self.model, self._spend = model, spend
         self.plans = np.empty((0, len(model.sizes)), dtype=np.int64)
         self.points = np.empty((0, model.objectives), dtype=np.int64)
         self.corners = corners_of(self.points)
         self.rounded: dict[bytes, Ints] = {}
         self.closed: list[Node] = []
         self.doubt, self.searched = 0.0, False
-        self._relaxation, self._leaves = Relaxation(model), LeafSearch(model, spend)
+        self._relaxation, self._leaves = Relaxation(model), LeafSearch(model, self.spend)
+        self._diver = Diver(model, self._relaxation, self.spend)
         self._pseudocosts = Pseudocosts(model.machines)
         self._heap: list[tuple[float, int, Node]] = []
+        self._recent: dict[Node, None] = {}
         self._arrivals = itertools.count(0, -1)
         bounds = LowerBounds.of_lows(model.scale, model.lows[: model.objectives])
         self._push([Node(np.full(model.machines, FREE, dtype=np.int8), bounds)], math.inf)
@@ -94,6 +100,10 @@ class Tree:
     def ratio(self) -> float:
         """Every feasible plan is matched by one of `points` within this factor."""
         return max(-self._heap[0][0] if self._heap else 0.0, self.doubt, 1.0)
+
+    def spend(self, steps: float) -> None:
+        self._diver.earn(steps)
+        self._spend(steps)
 
     def ratio_of(self, points: Ints) -> float:
         """`ratio` for any front, from the bounds so far. points: (count, objectives), sorted."""
@@ -138,7 +148,10 @@ class Tree:
         elif ratio >= -min(self._heap[1:3], default=(0.0,))[0]:
             if (relaxed := self._solved_near(node, corner, ratio)) is None:
                 children = [node] if self._relax(node, corner, ratio) else []
+                found = self._safely_rounded(node.solves[-1][1]) if children else found
             elif (node.machines == FREE).any():
+                if ratio > _WORTH_DIVING and self._diver.due:
+                    found = self._dive(node, relaxed)
                 self.searched, children = True, self._branch(node, corner, ratio, relaxed)
             else:
                 self.searched = True
@@ -148,13 +161,22 @@ class Tree:
         return found
 
     def _worst_corner(self, node: Node) -> tuple[float, Ints]:
-        if node.seen[0]() is not self.corners or node.seen[1] is not node.bounds:
-            cuts = len(node.bounds.planes) + len(node.bounds.boxes)
-            self.spend(_STEPS_A_VISIT + 5 * len(self.corners) * cuts)
-            ratios = node.bounds.ratios(self.corners)
-            corner = self.corners[ratios.argmax()].copy()
-            node.seen = weakref.ref(self.corners), node.bounds, ratios.max(), corner
-        return node.seen[2:]
+        seen = node.seen
+        if seen is None or seen.corners is not self.corners or seen.bounds is not node.bounds:
+            seen = node.seen = (seen.updated if seen else Ratios.of)(self.corners, node.bounds)
+            self.spend(_STEPS_A_VISIT + 5 * seen.work)
+            self._remember(node, seen)
+        worst = seen.values.argmax()
+        return seen.values[worst], self.corners[worst].copy()
+
+    def _remember(self, node: Node, seen: Ratios) -> None:
+        """Only the nodes that were seen last keep their ratios, which take much memory."""
+        self._recent.pop(node, None)
+        self._recent[node] = None
+        while len(self._recent) > max(_MOST_RATIOS // len(seen.values), 1):
+            oldest = next(iter(self._recent))
+            oldest.seen = None
+            del self._recent[oldest]
 
     def _push(self, nodes: Iterable[Node], ratio: float) -> None:
         for node in nodes:
@@ -193,9 +215,30 @@ class Tree:
         assert relaxed
         node.solves = [*node.solves[1 - _SOLVES_KEPT :], (corner, relaxed)]
         self._record_branch(node)
-        plan = model.rounded(relaxed.shares)
-        self.rounded.setdefault(model.uses[plan + model.starts[:-1]].any(axis=0).tobytes(), plan)
         return True
+
+    def _dive(self, node: Node, relaxed: Relaxed) -> Ints:
+        scale = self.model.scale
+        direction = np.maximum(relaxed.point - scale.origins, 1.0) * scale.powers
+        relaxed = self._diver.dive(node.machines, relaxed, direction)
+        self._suggest(relaxed)
+        found = self._safely_rounded(relaxed)
+        self._diver.record(len(found) > 0)
+        return found
+
+    def _suggest(self, relaxed: Relaxed) -> None:
+        model, plan = self.model, self.model.rounded_down(relaxed.shares)
+        self.rounded.setdefault(model.uses[plan + model.starts[:-1]].any(axis=0).tobytes(), plan)
+
+    def _safely_rounded(self, relaxed: Relaxed) -> Ints:
+        """A feasible plan near a linear program's, if it betters the front. Else no plan."""
+        model, before = self.model, self.points
+        plans = model.rounded_down(relaxed.shares)[None]
+        keys = model.keys(plans)
+        point = keys[:, : model.objectives]
+        if (keys <= model.caps).all() and not (before <= point).all(axis=1).any():
+            self.add(plans, point)
+        return plans[: int(self.points is not before)]
 
     def _record_branch(self, node: Node, empty: bool = False) -> None:
         if branch := node.branch:
@@ -221,6 +264,7 @@ class Tree:
         return children
 
     def _search(self, node: Node, corner: Ints, ratio: float, relaxed: Relaxed) -> Ints:
+        self._suggest(relaxed)
         found = self._leaves.search(node.machines, corner, ratio, relaxed)
         node.bounds = node.bounds.with_box(found.empty)
         if found.too_fine:
