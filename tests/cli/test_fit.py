@@ -55,3 +55,17 @@ def test_bad_cells_are_named_together_and_the_input_is_never_overwritten(tolsel,
     assert outcome.status == 2
     assert all(f"cell {cell}" in outcome.err for cell in ("B2", "C3", "D4"))
     assert "is an input" in tolsel("fit", points, "--out", points).err
+
+
+def test_a_bought_part_and_a_capability_pass_through(tolsel, tmp_path):
+    points, curves = tmp_path / "points.csv", tmp_path / "curves.csv"
+    turned = "".join(f"shaft,turn,{t},{12 / t},2\n" for t in (1, 2, 3, 4))
+    points.write_text(f"dimension,process,tolerance,cost,Cp\n{turned}bearing,bought,0.5,7,\n")
+    outcome = tolsel("fit", points, "--out", curves, "--plot", tmp_path / "fits.svg")
+    assert "±0.5 at 7" in outcome.out
+    flags = "--limit", "tolerance=1.3", "--stack", "rss", "--format", "json"
+    found = json.loads(tolsel("allocate", curves, *flags).out)
+    assert found["tolerances"] == pytest.approx([2.4, 0.5])
+    assert found["cost"] == pytest.approx(12)
+    bought = json.loads(tolsel("fit", points, "--format", "json").out)["processes"][1]
+    assert (bought["fits"], bought["tolerance"], bought["cost"]) == ([], 0.5, 7)

@@ -18,7 +18,7 @@ from tolsel_evo.model.numbers import Floats, show, to_decimal
 
 FEWEST_TOLERANCES = 3
 
-_AS_POINT = "leave it out here, and add it to the fitted table as a point process"
+_AS_POINT = "keep one row of it, which makes it a point process"
 _DIGITS = 7
 _POWERS = np.r_[0, np.geomspace(0.02, 8, 24)]
 _RATES = np.r_[0, np.geomspace(1e-4, 30, 36)]
@@ -43,6 +43,11 @@ class Measured:
     others: Mapping[str, str | Decimal] = field(default_factory=dict)
 
     @property
+    def is_point(self) -> bool:
+        """Whether it has one tolerance and one cost, as a bought part has."""
+        return len(set(zip(self.tolerances, self.costs, strict=True))) == 1
+
+    @property
     def place(self) -> str:
         named = f'process "{self.process}"'
         return named if self.dimension == self.process else f'{named} of "{self.dimension}"'
@@ -61,14 +66,14 @@ class Fit:
 
 @dataclass(frozen=True)
 class Fitted:
-    """One process's fits, the best first."""
+    """One process's fits, the best first. A point process has none, and its `best` is None."""
 
     measured: Measured
     fits: tuple[Fit, ...]
 
     @property
-    def best(self) -> Curve:
-        return self.fits[0].curve
+    def best(self) -> Curve | None:
+        return self.fits[0].curve if self.fits else None
 
 
 def fit_curves(
@@ -78,9 +83,13 @@ def fit_curves(
     if curve is not None and curve not in CURVE_PARAMETERS:
         raise unknown("curve", curve, CURVE_PARAMETERS)
     kinds = [curve] if curve else list(CURVE_PARAMETERS)
-    if faults := [f"{each.place}: {why}" for each in processes if (why := _fault(each, kinds))]:
+    curved = [each for each in processes if not each.is_point]
+    if not curved:
+        cure = f"give each process a row for each of at least {FEWEST_TOLERANCES} tolerances"
+        raise InputError("every process has one point, which is too few points to fit", cure)
+    if faults := [f"{each.place}: {why}" for each in curved if (why := _fault(each, kinds))]:
         raise InputError("\n  ".join(faults))
-    return [_fit_process(each, kinds, fixed) for each in processes]
+    return [Fitted(p, ()) if p.is_point else _fit_process(p, kinds, fixed) for p in processes]
 
 
 def _fault(measured: Measured, kinds: Sequence[str]) -> str | None:

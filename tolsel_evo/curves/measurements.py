@@ -12,7 +12,7 @@ from tolsel_evo.files.tables.table import Table
 from tolsel_evo.model.errors import warn
 from tolsel_evo.model.numbers import to_decimal
 
-_NUMBERS = ("time", "nominal", "sensitivity", "mean_shift")
+_NUMBERS = ("time", "nominal", "sensitivity", "mean_shift", "cp", "cpk", "quantity")
 _TEXTS = ("direction", "distribution", "machine", "after")
 
 Cells = Sequence[str | Decimal | None]
@@ -34,10 +34,12 @@ def read_measurements(source: object, reading: Reading | None = None) -> Measure
     columns: dict[str, Cells] = {name: each.values for name, each in numbers.items()}
     columns |= {name: table.texts(name) for name in _TEXTS if name in table}
     tolerances, costs = numbers["tolerance"].values, numbers["cost"].values
-    for at, tolerance in enumerate(tolerances):
-        if tolerance is not None and tolerance <= 0:
-            table.refuse(at, "tolerance", "a curve needs tolerances above 0")
     unnamed = Path(source).stem if isinstance(source, str | os.PathLike) else "part"
+    groups = _groups(table, unnamed)
+    for rows in groups.values():
+        for at in rows:
+            if (each := tolerances[at]) is not None and (each < 0 or (not each and len(rows) > 1)):
+                table.refuse(at, "tolerance", "a curve needs tolerances above 0")
     processes = [
         Measured(
             *names,
@@ -45,7 +47,7 @@ def read_measurements(source: object, reading: Reading | None = None) -> Measure
             tuple(costs[at] or Decimal(0) for at in rows),
             _others(table, names[1], rows, columns),
         )
-        for names, rows in _groups(table, unnamed).items()
+        for names, rows in groups.items()
     ]
     table.tell_unused()
     table.check()

@@ -88,9 +88,14 @@ def fit_record(fitted: Sequence["Fitted"], units: Mapping[str, str]) -> Record:
             "points": len(each.measured.costs),
             "fits": [_fit_record(fit) for fit in each.fits],
         }
+        | ({} if each.fits else _point_record(each))
         for each in fitted
     ]
     return {"processes": processes, "units": dict(units)}
+
+
+def _point_record(point: "Fitted") -> Record:
+    return {"tolerance": point.measured.tolerances[0], "cost": point.measured.costs[0]}
 
 
 def _fit_record(fit: "Fit") -> Record:
@@ -99,8 +104,9 @@ def _fit_record(fit: "Fit") -> Record:
 
 
 def fit_rows(fitted: Sequence["Fitted"], units: Mapping[str, str]) -> Rows:
-    """A process table with each process's best curve."""
-    others = list(fitted[0].measured.others)
+    """A process table with each process's best curve, and with point processes as they came."""
+    point = ("tolerance", "cost") if any(not each.fits for each in fitted) else ()
+    others = [*point, *fitted[0].measured.others]
     length, money = units.get("tolerance"), units.get("cost")
     named = {**units, "fixed": money, "min_tolerance": length, "max_tolerance": length}
     headers = [
@@ -108,7 +114,8 @@ def fit_rows(fitted: Sequence["Fitted"], units: Mapping[str, str]) -> Rows:
     ]
     rows: Rows = [["dimension", "process", "curve", *headers]]
     for each in fitted:
-        measured, curve = each.measured, [getattr(each.best, name) for name in _CURVE]
-        names = measured.dimension, measured.process, each.best.kind
-        rows.append([*names, *curve, *measured.others.values()])
+        measured = each.measured
+        curve = [getattr(each.best, name, None) for name in ("kind", *_CURVE)]
+        own = [None] * len(point) if each.fits else [measured.tolerances[0], measured.costs[0]]
+        rows.append([measured.dimension, measured.process, *curve, *own, *measured.others.values()])
     return rows

@@ -20,6 +20,7 @@ _COLOURS = dict(zip(CURVE_PARAMETERS, COLOURS, strict=False))
 
 
 def plot_fits(fitted: Sequence[Fitted], units: Mapping[str, str], path: Path) -> None:
+    fitted = [each for each in fitted if each.fits]
     if len(fitted) > _MOST_PANELS:
         warn(f"{path} shows the first {_MOST_PANELS} of {len(fitted):,} processes")
         fitted = fitted[:_MOST_PANELS]

@@ -19,8 +19,13 @@ _FORMULAS = {
 def print_fits(fitted: Sequence[Fitted]) -> None:
     for each in fitted:
         measured, best = each.measured, each.best
+        place = measured.place[0].upper() + measured.place[1:]
+        if best is None:
+            point = f"±{show(measured.tolerances[0])} at {show(measured.costs[0])}"
+            say(f"{place} has one point, {point}, and is kept as it is.\n")
+            continue
         say(
-            f"{measured.place[0].upper()}{measured.place[1:]}: {len(measured.costs):,} points, "
+            f"{place}: {len(measured.costs):,} points, "
             f"t from {show(best.min_tolerance)} to {show(best.max_tolerance or 0)}\n"
         )
         rows = (
