@@ -25,6 +25,7 @@ nav:
       - solvers.md
 
       - experiments.md
+      - extending.md
   - Methods:
       - methods.md
       - exact.md
@@ -39,7 +40,7 @@ nav:
   - Reference:
       - commands.md
       - api.md
-      - architecture.md
+      - contributing.md
 
 theme:
   name: readthedocs

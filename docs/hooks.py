@@ -32,7 +32,7 @@ SECTIONS = {
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     """Add the README as the home page, and a copy of each file that a page links to."""
     sources = {Path(each.abs_src_path): each.src_uri for each in files.documentation_pages()}
-    sources |= {ROOT / name: uri for name, uri in ROOT_PAGES.items() if (ROOT / name).exists()}
+    sources |= {ROOT / name: uri for name, uri in ROOT_PAGES.items()}
 
     def site_link(target: Path) -> str:
         if target in sources or target.is_relative_to(DOCS):

@@ -1,5 +1,6 @@
 """The commands and code in the README and docs/ run, and their links lead somewhere."""
 
+import json
 import re
 import shlex
 import shutil
@@ -8,8 +9,11 @@ import sys
 import pytest
 
 from tests.oracle import ROOT
+from tolsel_evo.model import criteria
+from tolsel_evo.model.criteria.registry import CRITERIA
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CONTRIBUTING = ROOT / "CONTRIBUTING.md"
+PAGES = [ROOT / "README.md", CONTRIBUTING, *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
     r"(?:as `(?P<file>[\w.]+)`:\n\n)?^```(?P<kind>\w*)\n(?P<text>.*?)^```", re.M | re.S
 )
@@ -48,3 +52,23 @@ def test_links_lead_somewhere_and_figures_are_filled_in(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             slugs = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
             assert anchor in slugs, f"{path}#{anchor}"
+
+
+def test_a_new_criterion_is_one_file_and_one_registry_line(tolsel, tmp_path, monkeypatch):
+    (file,) = steps(CONTRIBUTING)
+    (line,) = re.findall(r'^"(\w+)": "(.+)",$', CONTRIBUTING.read_text(encoding="utf-8"), re.M)
+    (tmp_path / file["file"]).write_text(file["text"], encoding="utf-8")
+    monkeypatch.setattr(criteria, "__path__", [*criteria.__path__, str(tmp_path)])
+    monkeypatch.setitem(CRITERIA, *line)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_text(
+        "dimension,process,after,tolerance,cost\n"
+        "bore,drill,,0.1,1\nbore,ream,drill,0.02,2\nbore,broach,,0.02,5\npin,turn,,0.01,1\n"
+    )
+    problem = "t.csv", "--minimize", "cost,operations", "--limit", "tolerance=0.05"
+    for solver in ("auto", "exact", "milp", "annealing"):
+        front = json.loads(tolsel("solve", *problem, "--solver", solver, "--format", "json").out)
+        assert [(each["cost"], each["operations"]) for each in front["front"]] == [(4, 3), (6, 2)]
+    assert tolsel("solve", *problem, "--pick", "knee", "--out", "plan.xlsx").status == 0
+    assert tolsel("explore", *problem, "--out", "page.html").status == 0
+    assert '"operations"' in (tmp_path / "page.html").read_text(encoding="utf-8")

@@ -1,5 +1,6 @@
 """The one extension point: what every criterion must do, and users' own."""
 
+import dataclasses
 import itertools
 import pickle
 from decimal import Decimal
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 import tolsel_evo as ts
 from tolsel_evo.model.criteria.packing import PlanPacking, float_keys, key_floats
+from tolsel_evo.model.criteria.registry import CRITERIA
 from tolsel_evo.model.stacks import STACK_MODELS
 from tolsel_evo.solvers.registry import SOLVERS, make_solver
 
@@ -33,9 +35,13 @@ def brute_front(points):
 def problems_with_every_kind():
     yield from ((ts.load("lee-a", stack=model), "tolerance") for model in STACK_MODELS)
     yield ts.generate(4, "coupled"), "cost"
-    coupled = ts.generate(4, "coupled").assembly
-    for name in ("bottleneck", f"load:{coupled.used_machines[0]}"):
-        yield ts.Problem(coupled, [name]), name
+    shop = ts.generate(4, "coupled").assembly
+    stack = ts.Stack("gap", shop.stacks[0].terms, lower=-60, upper=60)
+    shop = dataclasses.replace(shop, stacks=[stack])
+    parts = {"load:": shop.used_machines[0]}
+    for kind in CRITERIA:
+        name = kind + parts.get(kind, "gap") if kind.endswith(":") else kind
+        yield ts.Problem(shop, [name]), name
     yield ts.load("lee-a", criteria={"wear": wear}), "wear"
 
 
