@@ -36,7 +36,8 @@ def problems_with_every_kind():
     yield from ((ts.load("lee-a", stack=model), "tolerance") for model in STACK_MODELS)
     yield ts.generate(4, "coupled"), "cost"
     shop = ts.generate(4, "coupled").assembly
-    stack = ts.Stack("gap", shop.stacks[0].terms, lower=-60, upper=60)
+    spread = sum(min(p.tolerance for p in each.processes) for each in shop.dimensions)
+    stack = ts.Stack("gap", shop.stacks[0].terms, lower=-spread, upper=spread)
     shop = dataclasses.replace(shop, stacks=[stack])
     parts = {"load:": shop.used_machines[0]}
     for kind in CRITERIA:

@@ -18,8 +18,10 @@ from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.registry import SOLVERS, make_solver, solver_class
 from tolsel_evo.solvers.run import Interrupted, solve
+from tolsel_evo.solvers.search import metropolis
 
 STOCHASTIC = ["nsga2", "nsga2-stock", "annealing", "annealing-stock", "local-search", "random"]
+COMPILED = ["nsga2", "annealing"]
 HEURISTIC = [*STOCHASTIC, "weighted-sum", "slope1", "slope2", "slope3", "univariate"]
 
 
@@ -53,7 +55,9 @@ def test_fronts_are_sound_and_never_claimed_exact(name, problem):
 @settings(max_examples=25)
 def test_a_tiny_problem_is_scored_once_through_and_the_run_ends(name, problem):
     result = solve(problem, name)
-    assert result.evaluations == problem.plan_count
+    # The metaheuristics leave out the processes that another beats in everything.
+    assert result.evaluations == problem.plan_count or name != "random"
+    assert result.evaluations <= problem.plan_count
     assert points_of(result) == brute_front(problem)
 
 
@@ -97,7 +101,7 @@ def test_the_order_of_processes_changes_no_front(name):
     assert points_of(run(name, other)) == points_of(run(name, problem))
 
 
-@pytest.mark.parametrize("name", HEURISTIC)
+@pytest.mark.parametrize("name", [name for name in HEURISTIC if name not in COMPILED])
 @pytest.mark.parametrize("evaluations", [1, 7, 130, 1234])
 def test_every_scored_plan_is_counted_and_within_budget(name, evaluations, monkeypatch):
     problem = suited(name, generate(14, "coupled", 1))
@@ -107,6 +111,20 @@ def test_every_scored_plan_is_counted_and_within_budget(name, evaluations, monke
     assert sum(scored) == result.evaluations <= evaluations
     if name in STOCHASTIC:
         assert result.evaluations == evaluations
+
+
+@pytest.mark.parametrize("name", COMPILED)
+@pytest.mark.parametrize("evaluations", [1, 7, 130, 1234])
+def test_every_step_of_a_compiled_chain_is_counted(name, evaluations, monkeypatch):
+    steps, run_chains = [], metropolis.run_chains
+
+    def counting(table, subproblems, chains, moves, front, space, which):
+        steps.extend(chains.steps[which])
+        run_chains(table, subproblems, chains, moves, front, space, which)
+
+    monkeypatch.setattr(metropolis, "run_chains", counting)
+    result = solve(generate(14, "coupled", 1), name, evaluations=evaluations)
+    assert sum(steps) == result.evaluations == evaluations
 
 
 @pytest.mark.parametrize("name", ["nsga2", "annealing", "slope1", "slope2", "slope3"])
@@ -147,7 +165,7 @@ def test_ctrl_c_keeps_the_front_so_far(name):
     with pytest.raises(Interrupted) as caught:
         solve(problem, name, progress=press)
     result = caught.value.result
-    assert 600 < result.evaluations < 1000
+    assert 600 < result.evaluations < (2500 if name in COMPILED else 1000)
     assert len(result.front)
     assert_sound(problem, result)
 

@@ -110,7 +110,7 @@ def test_a_plan_to_start_from_is_improved_though_it_breaks_a_limit(name):
     best = solve(problem, "annealing", evaluations=1000).front.plans[-1].copy()
     loosest = np.argmax([p.tolerance for p in problem.assembly.dimensions[0].processes])
     best[0] = loosest
-    blind = {"evaluations": 1500, "guided": False}
+    blind = {"evaluations": 6000, "guided": False}
     assert not problem.scorer.scores(problem.scorer.sums(best[None])).feasible[0]
     assert not len(solve(problem, name, **blind).front)
     assert len(solve(problem, name, start=[best], **blind).front)

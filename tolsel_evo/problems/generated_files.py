@@ -46,9 +46,7 @@ def write_generated(problem: Problem, path: Path) -> list[Path]:
     table = path.with_suffix(".csv")
     ours = path.exists() and path.read_bytes().startswith(_HEADING.encode())
     if table.exists() and not ours:
-        raise InputError(
-            f"{table} exists and would be overwritten", "choose another name for --out"
-        )
+        raise InputError(f"{table} exists and would be overwritten", "choose another name")
     write_text(table, table_text(problem))
     write_text(path, _problem_text(problem, table.name))
     return [path, table]

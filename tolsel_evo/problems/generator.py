@@ -47,7 +47,8 @@ def generate(
         InputError: If the family is unknown, or a number is out of range.
 
     Examples:
-        >>> generate(60, "plant", seed=1)
+        >>> import tolsel_evo as ts
+        >>> ts.generate(60, "plant", seed=1)
         <Problem 'plant-60-1': 60 dimensions, minimize cost, time>
     """
     if family not in FAMILIES:

@@ -20,7 +20,7 @@ from tolsel_evo.solvers.search.options import SearchOptions
 
 _FITTED_GENERATIONS = 3
 _SURVIVAL, _MUTATION = 0.25, 0.3
-_LEAST_CHAINS = 32
+_LEAST_CHAINS, _LEAST_GENERATIONS = 32, 20
 
 
 class Annealing(Solver):
@@ -81,7 +81,8 @@ class Annealing(Solver):
         self.logbook = tools.Logbook()
         fitnesses = tools.Statistics(lambda individual: individual.fitness.values[0])
         fitnesses.register("best", min, default=math.nan)
-        chains = options.chains * options.epoch // search.steps
+        generation = min(options.chains * options.epoch, budget.left // _LEAST_GENERATIONS)
+        chains = generation // search.steps
         chains = min(options.chains, max(chains, _LEAST_CHAINS))
         population: list[Individual] = []
         with global_generators_seeded(int(rng.integers(2**32))):
@@ -109,12 +110,16 @@ class Annealing(Solver):
     def _parents(
         self, toolbox: base.Toolbox, population: list[Individual], chains: int
     ) -> list[Individual]:
-        """The fittest go on, and the other chains start from the archive, if it has any plan."""
-        survivors = min(int(chains * _SURVIVAL), len(population))
-        newcomers = toolbox.from_archive(chains - survivors) if self.options.gaps else []
-        if not newcomers:
+        """The fittest go on, and the other chains start from the archive.
+
+        While that is empty, the fitter half goes on twice.
+        """
+        if not self.options.gaps:
             return population
-        return [*toolbox.select(population, survivors), *newcomers]
+        survivors = min(int(chains * _SURVIVAL), len(population))
+        if newcomers := toolbox.from_archive(chains - survivors):
+            return [*toolbox.select(population, survivors), *newcomers]
+        return 2 * toolbox.select(population, (len(population) + 1) // 2)
 
     def _first_temperature(self) -> float:
         """Fitted so that the typical rise of the last generations is taken as often as asked."""

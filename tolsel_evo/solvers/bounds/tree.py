@@ -219,7 +219,7 @@ class Tree:
 
     def _dive(self, node: Node, relaxed: Relaxed) -> Ints:
         scale = self.model.scale
-        direction = np.maximum(relaxed.point - scale.origins, 1.0) * scale.powers
+        direction: np.ndarray = np.maximum(relaxed.point - scale.origins, 1.0) * scale.powers
         relaxed = self._diver.dive(node.machines, relaxed, direction)
         self._suggest(relaxed)
         found = self._safely_rounded(relaxed)

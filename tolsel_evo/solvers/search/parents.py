@@ -76,15 +76,18 @@ class Parents:
         return Solutions(plans, keys, directions, weights, references, prices, machines)
 
     def lags(self, solutions: Solutions) -> Floats:
-        """(count,): each one's energy over that of the best archived plan in its subproblem."""
-        energy = self._scalarization.energy
-        points = self.front.points
+        """(count,): each one's energy over that of the best archived plan in its subproblem.
+
+        While the archive is empty, it is how far each breaks the limits.
+        """
+        energy, points = self._scalarization.energy, self.front.points
+        if not len(points):
+            return self._scalarization.violation(solutions.keys)
         # The best is near the solution's own point, unless that is far behind.
         places = np.searchsorted(points[:, 0], solutions.keys[:, :1]) + _NEARBY
         anywhere = np.linspace(0, len(points), _SPREAD, dtype=np.int64)
         rows = np.hstack([places, np.tile(anywhere, (len(places), 1))]).clip(0, len(points) - 1)
-        best = energy(solutions, points[rows]).min(axis=1) if len(points) else 0.0
-        return energy(solutions, solutions.keys) - best
+        return energy(solutions, solutions.keys) - energy(solutions, points[rows]).min(axis=1)
 
     def _weighted(self, points: Floats) -> Floats:
         """(points, directions). Not by BLAS, whose sums depend on the machine."""
