@@ -12,6 +12,7 @@ _HEADING = "# Made by tolsel generate. All numbers are made up."
 
 
 def table_text(problem: Problem) -> str:
+    formulas = _has_formulas(problem)
     rows = [
         {
             "dimension": each.name,
@@ -19,7 +20,7 @@ def table_text(problem: Problem) -> str:
             "tolerance": process.tolerance,
             **process.values,
             "machine": next(iter(process.machines), None),
-            "nominal": each.nominal if _has_formulas(problem) else None,
+            "nominal": each.nominal if formulas else None,
         }
         for each in problem.assembly.dimensions
         for process in each.processes

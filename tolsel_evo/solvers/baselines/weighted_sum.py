@@ -49,9 +49,8 @@ class WeightedSum(Solver):
         def minimise(weights: Floats) -> None:
             greedy = greedy_plan(neighbours, weights)
             if separable and (greedy.keys <= scorer.bounds).all():
-                keep_if_feasible(
-                    neighbours, greedy
-                )  # the best of each dimension is the best of all
+                # The best of each dimension is then the best of all.
+                keep_if_feasible(neighbours, greedy)
                 return
             descend(neighbours, greedy, weights)
             archive = budget.archive.members()

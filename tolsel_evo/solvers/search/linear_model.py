@@ -44,10 +44,10 @@ class LinearModel:
         self.exact = not len(self.estimated)
         rows = np.vstack([form.coefficients for form in forms]).astype(np.float64)
         uses, setups = _machines(forms)
-        self._kept = np.arange(rows.shape[1])
+        self._kept, compared = np.arange(rows.shape[1]), np.vstack([rows, uses.T])
         if reduced and self.exact:
-            self._kept = _undominated(problem, np.vstack([rows, uses.T]))
-        self._model_number = self._stand_ins(np.vstack([rows, uses.T]))
+            self._kept = _undominated(problem, compared)
+        self._model_number = self._stand_ins(compared)
         rows, self.uses = rows[:, self._kept], uses[self._kept]
         starts = np.searchsorted(self._kept, scorer.starts)
         dimension_of = np.repeat(np.arange(len(scorer.sizes)), np.diff(starts))

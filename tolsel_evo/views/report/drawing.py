@@ -99,10 +99,8 @@ def map_drawings(study: Study) -> list[Drawing]:
         rows = problems[at : at + MOST_ROWS]
         tests = [study.control_tests.get(each.problem.label, []) for each in rows]
         shown = [(e.stamp, e.gap, e.problem.label, e.problem.series) for e in rows]
-        name, stamp = (
-            f"{OVERALL}-map" + f"-{part + 1}" * (part > 0),
-            digest(shown, study.solvers, control),
-        )
+        name = f"{OVERALL}-map" + f"-{part + 1}" * (part > 0)
+        stamp = digest(shown, study.solvers, control)
         drawings.append(
             Drawing(name, caption, stamp, draw_solver_map, (rows, study.solvers, tests))
         )

@@ -49,10 +49,8 @@ def draw_solver_map(
         row += 1 + _SERIES_GAP * (
             at > 0 and results.problem.series != problems[at - 1].problem.series
         )
-        signs, best = (
-            {test.first: SIGNS.get(test.verdict, "") for test in tests},
-            best_solvers(results),
-        )
+        signs = {test.first: SIGNS.get(test.verdict, "") for test in tests}
+        best = best_solvers(results)
         axes.text(-0.05 / cell, row + 0.55, label, ha="right", va="center", size=7.5)
         for column, solver in enumerate(solvers):
             sample = results.samples.get(solver)
@@ -91,7 +89,7 @@ def _cell(
         shade = next(colour for least, colour, _ in _SHADES if ratio >= least)
         text = f"{percent_text(ratio)} {sign}".strip() + "‡" * bool(sample.flagged)
         if sample.proved:
-            text = f"✓{show(max(round(sample.median('seconds'), 2), 0.01), 2)} s"
+            text = f"✓{_seconds_text(sample.median('seconds'))}"
         ink = "white" if shade == _SHADES[0][1] else "black"
         axes.add_patch(Rectangle(corner, 1, 1, fc=shade, ec="white", lw=1))
     if best:
@@ -105,7 +103,11 @@ def _reference(results: ProblemResults) -> str:
     if not results.exact:
         return f"† gap {gap_text(results)}"
     seconds = results.proof_seconds
-    return "proven" if seconds is None else f"proven, {show(max(round(seconds, 2), 0.01), 2)} s"
+    return "proven" if seconds is None else f"proven, {_seconds_text(seconds)}"
+
+
+def _seconds_text(seconds: float) -> str:
+    return f"{show(max(round(seconds, 2), 0.01), 2)} s"
 
 
 def _key(drawn: "Figure") -> None:
