@@ -12,11 +12,11 @@ from tolsel_evo.solvers.search.arrays import Subproblems
 from tolsel_evo.solvers.search.candidates import CandidateScorer
 from tolsel_evo.solvers.search.chains import ChainRunner, discoveries, moves_for
 from tolsel_evo.solvers.search.guidance import Guidance, cheapest_choices, moved_to_machines
-from tolsel_evo.solvers.search.linear_model import LinearModel
 from tolsel_evo.solvers.search.options import SearchOptions
 from tolsel_evo.solvers.search.parents import Parents
 from tolsel_evo.solvers.search.pricing import SMOOTHING, Pricing
 from tolsel_evo.solvers.search.scalarization import Scalarization, Solutions, weight_grid
+from tolsel_evo.solvers.search.sparse_model import SparseModel
 
 _THRIFTY_UP_TO = 300_000
 """Up to this many evaluations, care is taken over each, and no plan is visited twice."""
@@ -83,7 +83,7 @@ class LocalSearch:
     ) -> None:
         self.budget, self.options, self.rng = budget, options, rng
         self._scorer = scorer = budget.problem.scorer
-        self.model = model = LinearModel(budget.problem, reduced=options.guided)
+        self.model = model = SparseModel(budget.problem, reduced=options.guided)
         self.switches_machines = bool(options.guided and options.machines and model.machines)
         self.scalarization = Scalarization(model, scorer)
         self._total = int(min(budget.left, max(budget.seconds_left, 0) * _EVALUATIONS_A_SECOND))

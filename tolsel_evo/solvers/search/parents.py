@@ -5,8 +5,8 @@ import numpy as np
 from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.search.front_survey import FrontSurvey
-from tolsel_evo.solvers.search.linear_model import LinearModel
 from tolsel_evo.solvers.search.scalarization import Scalarization, Solutions
+from tolsel_evo.solvers.search.sparse_model import SparseModel
 
 _MOST_COMPARED = 2000
 _NEARBY = np.array([-27, -9, -4, -2, -1, 0, 1, 3, 8, 26])
@@ -24,7 +24,7 @@ class Parents:
     def __init__(
         self,
         budget: Budget,
-        model: LinearModel,
+        model: SparseModel,
         scalarization: Scalarization,
         weights: Floats,
         prices: Floats,

@@ -7,7 +7,7 @@ import numpy as np
 from tolsel_evo.model.numbers import Bools, Floats, Ints
 from tolsel_evo.solvers.search import relaxation
 from tolsel_evo.solvers.search.arrays import Subproblems
-from tolsel_evo.solvers.search.linear_model import LinearModel
+from tolsel_evo.solvers.search.sparse_model import SparseModel
 from tolsel_evo.solvers.search.threads import run_in_parts
 
 # Energies are in grains: about what one change of process is worth.
@@ -29,7 +29,7 @@ class Pricing:
     """
 
     def __init__(
-        self, model: LinearModel, rng: np.random.Generator, threads: int, uphill: bool, memory: bool
+        self, model: SparseModel, rng: np.random.Generator, threads: int, uphill: bool, memory: bool
     ) -> None:
         self._model, self._rng, self._threads = model, rng, threads
         self._uphill, self._memory = uphill, memory

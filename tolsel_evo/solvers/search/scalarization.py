@@ -14,7 +14,7 @@ import numpy as np
 from tolsel_evo.model.numbers import Bools, Floats, Ints
 from tolsel_evo.model.scoring import Scorer
 from tolsel_evo.solvers.search.arrays import Subproblems
-from tolsel_evo.solvers.search.linear_model import LinearModel
+from tolsel_evo.solvers.search.sparse_model import SparseModel
 
 _HIGHEST_PRICE = 300.0
 _VIOLATION_PENALTY = 3.0
@@ -75,7 +75,7 @@ class Scalarization:
         maxima: The objectives that are the largest of several rows, such as a bottleneck.
     """
 
-    def __init__(self, model: LinearModel, scorer: Scorer) -> None:
+    def __init__(self, model: SparseModel, scorer: Scorer) -> None:
         self._model, self.scales, self._spans = model, model.scales, scorer.spans
         table = model.table
         self._objective_rows = slice(len(table.objective_of))

@@ -14,7 +14,7 @@ _MOST_COMPARED = 400
 """A dimension with more processes than this is not searched for dominated ones."""
 
 
-class LinearModel:
+class SparseModel:
     """What the compiled kernels know of a problem.
 
     The kernels number the processes that are kept from 0, through all dimensions; a *choice* is a
