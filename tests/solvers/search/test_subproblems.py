@@ -1,0 +1,104 @@
+"""Where chains are sent: weights, energies, and the gaps in the front."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.parts import assembly_of, point
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.generator import generate
+from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.search.candidates import random_neighbours
+from tolsel_evo.solvers.search.front_survey import FrontSurvey
+from tolsel_evo.solvers.search.local_search import LocalSearch
+from tolsel_evo.solvers.search.options import SearchOptions
+from tolsel_evo.solvers.search.scalarization import weight_grid
+
+
+def survey_of(points):
+    table = [[point(t, c, f"p{c}") for c, t in points]]
+    budget = Budget(Problem(assembly_of(table), ["cost", "tolerance"]))
+    budget.score(np.arange(len(points))[:, None])
+    return FrontSurvey(budget.problem.scorer, budget.archive.members(), np.ones(2))
+
+
+def seeded_search():
+    budget = Budget(generate(12, "coupled", slack=0.5), evaluations=10_000)
+    search = LocalSearch(budget, SearchOptions(), np.random.default_rng(0), 6, uphill=True)
+    return search, search.seeds()
+
+
+@pytest.mark.parametrize(("objectives", "most", "count"), [(1, 50, 8), (2, 11, 11), (3, 231, 210)])
+def test_weights_are_evenly_spread_and_never_zero(objectives, most, count):
+    weights = weight_grid(objectives, most)
+    assert weights.shape == (count, objectives)
+    assert weights.min() > 0
+    assert weights.sum(axis=1) == pytest.approx(1, abs=1e-3)
+    assert weights.mean(axis=0) == pytest.approx(1 / objectives, abs=1e-3)
+    assert weights.max(axis=0) == pytest.approx(1, abs=1e-3)
+
+
+def test_points_are_drawn_by_the_hypervolume_that_they_alone_cover_and_their_visits():
+    survey, rng = survey_of([(1, 101), (11, 11), (12, 10), (101, 1)]), np.random.default_rng(0)
+    alone = np.array([10 * 10, 1 * 90, 89 * 1, 10 * 9])
+    shares = alone + 0.3 * np.median(alone)
+    for visits in (np.zeros(4), np.array([3, 0, 1, 0])):
+        expected = shares / (1 + visits) ** 2
+        drawn = np.bincount(survey.draw(visits, 1000, rng))
+        assert drawn == pytest.approx(1000 * expected / expected.sum(), abs=1)
+
+
+def test_a_reference_point_lies_in_a_gap_beside_its_plan():
+    survey = survey_of([(10, 90), (30, 50), (60, 40), (91, 11)])
+    references = survey.references(np.tile([30.0, 50], (200, 1)), np.random.default_rng(0))
+    cheaper = references[:, 0] < 30
+    assert 70 < cheaper.sum() < 130
+    assert set(references[cheaper, 1]) == {89}
+    assert set(references[~cheaper, 0]) == {59}
+    assert (references[cheaper, 0].min(), references[cheaper, 0].max()) == (9, 29)
+    assert (references[~cheaper, 1].min(), references[~cheaper, 1].max()) == (39, 49)
+
+
+def test_the_energy_is_a_weighted_sum_with_penalties_past_the_reference_and_the_limits():
+    search, seeds = seeded_search()
+    scalarization, limits = search.scalarization, search.model.limits
+    one = replace(seeds.take([0]), weights=np.array([[0.25, 0.75]]))
+    keys = np.r_[scalarization.scales * [2, 4], limits[2:]][None]
+    assert scalarization.energy(one, keys) == pytest.approx([3.5])
+    passed = replace(one, references=scalarization.scales[None] * [1, 5])
+    assert scalarization.energy(passed, keys) == pytest.approx([3.5 + 0.35])
+    keys[0, 2] += search.budget.problem.scorer.spans[2] / 2
+    assert scalarization.violation(keys) == pytest.approx([0.5])
+    assert scalarization.energy(one, keys) == pytest.approx([3.5 + 1.5])
+
+
+def test_a_plan_is_aimed_in_the_direction_in_which_it_is_best():
+    search, _ = seeded_search()
+    front = search.parents.front
+    ends = search.parents.aimed(front.members.plans[[0, -1]], front.keys[[0, -1]], at_gap=False)
+    assert ends.weights[0, 0] > ends.weights[1, 0]
+    assert search.parents.lags(ends) == pytest.approx([0, 0], abs=1e-3)
+    swapped = replace(ends, weights=np.array([[0.0, 1], [1, 0]]))
+    widths = np.ptp(front.points, axis=0) / search.scalarization.scales
+    assert search.parents.lags(swapped) == pytest.approx(widths[::-1])
+
+
+def test_a_round_of_chains_counts_each_step_and_returns_true_keys():
+    search, seeds = seeded_search()
+    budget, scorer = search.budget, search.budget.problem.scorer
+    before = budget.spent
+    after = search.improve(seeds, steps=17).solutions
+    assert budget.spent - before == 17 * len(seeds)
+    assert after.keys.tolist() == scorer.keys(scorer.sums(after.plans)).tolist()
+    for solution, machines in zip(after.plans, after.machines, strict=True):
+        used = search.model.uses[search.model.choices(solution)].any(axis=0)
+        assert machines.tolist() == used.tolist()
+
+
+@pytest.mark.parametrize("radius", [1, 3])
+def test_a_random_neighbour_differs_within_the_radius(radius):
+    sizes, plans = np.array([3, 1, 2, 4, 5, 2]), np.tile([2, 0, 1, 0, 3, 0], (3000, 1))
+    neighbours = random_neighbours(plans, sizes, radius, np.random.default_rng(0))
+    assert set((neighbours != plans).sum(axis=1)) == set(range(1, radius + 2))
+    assert [set(each) for each in neighbours.T] == [set(range(size)) for size in sizes]
