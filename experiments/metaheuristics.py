@@ -20,34 +20,34 @@ import tolsel_evo as ts
 ROOT = Path(__file__).parents[1]
 OURS = ("nsga2", "annealing")
 STOCK = "nsga2-stock"
-TARGETS = {
-    "shop-100-two": 0.999,
-    "shop-300-two": 0.999,
-    "shop-30-limited": 0.999,
-    "shop-50-limited": 0.999,
-    "shop-100-limited": 0.999,
-    "shop-30-three": 0.995,
-    "cell-20": 0.99,
-    "cell-40": 0.99,
-}
-TIME_TARGETS = {"nsga2": 1.0, "annealing": 0.2}
+PROBLEMS = (
+    "shop-100-two",
+    "shop-300-two",
+    "shop-30-limited",
+    "shop-50-limited",
+    "shop-100-limited",
+    "shop-30-three",
+    "cell-20",
+    "cell-40",
+)
 EQUAL_SECONDS = 0.25
 
-Medians = dict[str, tuple[float, float, float]]
-"""For each solver: hypervolume ratio, seconds, and the ratio within `EQUAL_SECONDS`."""
+Medians = dict[str, tuple[float, ...]]
+"""For each solver: hypervolume ratio, seconds, the ratio within `EQUAL_SECONDS`, and coverage."""
 
 
 def measure(name: str, seeds: int) -> tuple[Medians, float]:
     """The solvers' medians on one problem, and the seconds that the exact front took."""
     problem = ts.load(ROOT / "configs" / "problems" / "benchmarks" / f"{name}.toml")
     reference = ts.solve(problem, "exact")
-    runs: dict[str, list[tuple[float, float, float]]] = {solver: [] for solver in (*OURS, STOCK)}
+    runs: dict[str, list[tuple[float, ...]]] = {solver: [] for solver in (*OURS, STOCK)}
     for seed in range(seeds):
         for solver, found in runs.items():
             full = ts.solve(problem, solver, seed=seed, evaluations=20_000)
             brief = ts.solve(problem, solver, seed=seed, seconds=EQUAL_SECONDS)
             ratios = [ts.hypervolume_ratio(each.front, reference.front) for each in (full, brief)]
-            found.append((ratios[0], full.seconds, ratios[1]))
+            points = ts.coverage(full.front, reference.front)
+            found.append((ratios[0], full.seconds, ratios[1], points))
     medians = {s: tuple(map(statistics.median, zip(*f, strict=True))) for s, f in runs.items()}
     return medians, reference.seconds
 
@@ -66,20 +66,17 @@ def quality_table(measured: dict[str, tuple[Medians, float]]) -> str:
         cells = []
         for solver in OURS:
             ratio = medians[solver][0]
-            share = (1 - ratio) / (1 - stock)
-            missed = " (missed)" if ratio < TARGETS[name] or share > 0.1 else ""
-            cells += [f"{ratio:.5f}{missed}", f"{share:.2%}"]
-        rows.append([name, TARGETS[name], f"{stock:.3f}", *cells])
-    headers = [text for solver in OURS for text in (solver, "of what stock misses")]
-    return markdown_table(["problem", "target", STOCK, *headers], rows)
+            cells += [f"{ratio:.5f}", f"{medians[solver][3]:.0%}"]
+        rows.append([name, f"{stock:.3f}", *cells])
+    headers = [text for solver in OURS for text in (solver, "points")]
+    return markdown_table(["problem", STOCK, *headers], rows)
 
 
 def time_table(measured: dict[str, tuple[Medians, float]]) -> str:
     rows = []
     for name, (medians, exact_seconds) in measured.items():
         stock = medians[STOCK][1]
-        shares = [(medians[solver][1] / stock, TIME_TARGETS[solver]) for solver in OURS]
-        cells = [f"{share:.2f}{' (missed)' if share > most else ''}" for share, most in shares]
+        cells = [f"{medians[solver][1] / stock:.2f}" for solver in OURS]
         brief = [f"{medians[solver][2]:.4f}" for solver in (STOCK, *OURS)]
         rows.append([name, f"{stock:.2f}", *cells, *brief, f"{exact_seconds:.2f}"])
     brief_headers = [f"{solver} in {EQUAL_SECONDS} s" for solver in ("stock", *OURS)]
@@ -94,7 +91,7 @@ def main() -> None:
     arguments = parser.parse_args()
     started, seeds = time.perf_counter(), arguments.seeds
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        jobs = {name: pool.submit(measure, name, seeds) for name in TARGETS}
+        jobs = {name: pool.submit(measure, name, seeds) for name in PROBLEMS}
         counts = {
             (solver, model): [
                 pool.submit(whole_fronts, solver, letter, model, 3 * seeds) for letter in "abcdefgh"

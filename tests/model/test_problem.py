@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.oracle import problems, table_problem, totals
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.front import nondominated
+from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
 
 TABLE = [[(2, 1, 0.1), (1, 2, 0.2)]]
@@ -67,3 +68,10 @@ def test_a_problem_is_frozen_and_travels_to_workers():
 def test_a_bad_objective_or_limit_is_named(objectives, limits, message):
     with pytest.raises(InputError, match=message):
         table_problem(TABLE, objectives, limits)
+
+
+def test_a_plant_of_many_small_stacks_is_summed_like_any_table():
+    scorer = generate(400, "plant").scorer
+    plans = np.random.default_rng(0).integers(scorer.sizes, size=(300, 400))
+    assert scorer._sparse_terms is not None
+    assert (scorer.sums(plans) == scorer.terms[plans + scorer.starts[:-1]].sum(axis=1)).all()

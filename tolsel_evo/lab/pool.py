@@ -23,6 +23,7 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from tolsel_evo.model.errors import InputError
 from tolsel_evo.model.settings import setting
+from tolsel_evo.solvers.search.threads import usable_cores
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -85,10 +86,6 @@ def call_packed(call: bytes) -> Any:
     except Exception as error:
         return WorkerFailure(f"its worker can't load its code ({type(error).__name__}: {error})")
     return function(job)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class Pool:

@@ -13,6 +13,8 @@ from tolsel_evo.model.numbers import LARGEST_TOTAL, Bools, Floats, Ints, Plans
 
 NO_BOUND = 2 * LARGEST_TOTAL
 _NUMBERS_AT_ONCE = 2**18
+_SPARSE_SHARE = 0.08
+"""Sums go column by column where at most this share of dimensions adds to the usual column."""
 
 
 class Scorer:
@@ -53,6 +55,12 @@ class Scorer:
         low, high = self.scaled(np.array([[each.low, each.high] for each in self.criteria]).T)
         return np.maximum(high - low, 1).astype(np.float64)
 
+    @cached_property
+    def _sparse_terms(self) -> "_SparseTerms | None":
+        adds = np.logical_or.reduceat(self.terms != 0, self.starts[:-1])
+        sparse = 0 < adds.mean() <= _SPARSE_SHARE
+        return _SparseTerms(self.terms, self.starts, adds) if sparse else None
+
     def scaled(self, keys: Ints) -> np.ndarray:
         """(..., criteria) → the same shape: keys on the scale that a search weighs them on."""
         if self._proportional:
@@ -62,6 +70,8 @@ class Scorer:
 
     def sums(self, plans: Plans) -> Ints:
         """plans: (count, dimensions) → (count, columns)."""
+        if self._sparse_terms is not None:
+            return self._sparse_terms.sums(plans)
         sums = np.empty((len(plans), self.terms.shape[1]), dtype=np.int64)
         chunk = max(1, _NUMBERS_AT_ONCE // (len(self.sizes) * self.terms.shape[1]))
         for at in range(0, len(plans), chunk):
@@ -93,6 +103,30 @@ class Scorer:
     def scores(self, sums: Ints) -> "Scores":
         keys = self.keys(sums)
         return Scores(self, sums, keys, np.asarray((keys <= self.bounds).all(axis=1)))
+
+
+class _SparseTerms:
+    """Terms of which most are zero, as in a plant whose every stack has a few dimensions.
+
+    adds: (dimensions, columns), whether any process of the dimension adds to the column.
+    """
+
+    def __init__(self, terms: Ints, starts: Ints, adds: Bools) -> None:
+        columns, self._dimensions = np.nonzero(adds.T)
+        sizes = np.diff(starts)[self._dimensions]
+        self._firsts = np.cumsum(sizes) - sizes
+        rows = np.arange(sizes.sum()) + (starts[self._dimensions] - self._firsts).repeat(sizes)
+        self._terms, self._width = terms[rows, columns.repeat(sizes)], terms.shape[1]
+        self._columns, self._edges = np.unique(columns, return_index=True)
+
+    def sums(self, plans: Plans) -> Ints:
+        sums = np.zeros((len(plans), self._width), dtype=np.int64)
+        chunk = max(1, _NUMBERS_AT_ONCE // len(self._dimensions))
+        for at in range(0, len(plans), chunk):
+            entries = plans[at : at + chunk].take(self._dimensions, axis=1) + self._firsts
+            added = np.add.reduceat(self._terms.take(entries), self._edges, axis=1)
+            sums[at : at + chunk, self._columns] = added
+        return sums
 
 
 @dataclass(frozen=True)

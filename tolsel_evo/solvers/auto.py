@@ -14,8 +14,10 @@ from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact.solver import Exact
 from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimitExceeded
+from tolsel_evo.solvers.options import option
 from tolsel_evo.solvers.portfolio.provers import choose_provers
 from tolsel_evo.solvers.portfolio.race import Race, after, explained
+from tolsel_evo.solvers.search.threads import usable_cores
 
 MOST_STEPS = 30 * STEPS_A_SECOND
 """What the first choice of prover gets where no clock is used: about half a minute."""
@@ -31,12 +33,13 @@ class Auto(Solver):
 
     @dataclass(frozen=True)
     class Options(Exact.Options):
-        pass
+        threads: int = option(0, "threads for the search and the gap; 0 for every core", least=0)
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
-        exact = Exact(**dataclasses.asdict(self.options))
+        exact = Exact(epsilon=self.options.epsilon, memory=self.options.memory)
         provers, reasons = choose_provers(problem, exact)
-        result = Race(budget, reasons, MOST_STEPS).run(provers, rng)
+        race = Race(budget, reasons, MOST_STEPS, min(self.options.threads or usable_cores(), 1024))
+        result = race.run(provers, rng)
         hopeful = provers[0].name == "exact" and not exact.options.epsilon
         if result.exact or not hopeful or (result.known_gap or 1) < _NEAR:
             return result

@@ -105,10 +105,15 @@ class Budget:
 
         plans: (count, dimensions). They cost no evaluations.
         """
-        self.start, scorer = self.problem.checked(plans), self.problem.scorer
-        scores = scorer.scores(scorer.sums(self.start))
+        self.start = self.problem.checked(plans)
+        self.adopt(self.start)
+
+    def adopt(self, plans: Plans) -> None:
+        """Archive those of some plans that are feasible, at no cost: they were found elsewhere."""
+        scorer = self.problem.scorer
+        scores = scorer.scores(scorer.sums(plans))
         feasible = scores.feasible
-        self.keep(self.start[feasible], scores.sums[feasible], scores.keys[feasible])
+        self.keep(plans[feasible], scores.sums[feasible], scores.keys[feasible])
 
     def score(self, plans: ArrayLike) -> Scores:
         """Score plans, one evaluation each, and archive the feasible ones.

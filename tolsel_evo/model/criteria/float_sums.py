@@ -13,7 +13,7 @@ _LARGEST_TABLE = 256
 
 
 class FloatSum:
-    """The sum of a number over the chosen processes.
+    """The sum of a number over the chosen processes. Dimensions that add nothing are skipped.
 
     Args:
         values: What each process adds, in the order of the table's rows.
@@ -26,11 +26,13 @@ class FloatSum:
 
     def __init__(self, values: Iterable[SupportsFloat], starts: Ints) -> None:
         self.values, self._starts = np.array([float(each) for each in values]), starts
+        self._dimensions = np.flatnonzero(np.logical_or.reduceat(self.values != 0, starts[:-1]))
 
     def __call__(self, plans: Plans) -> Floats:
         """plans: (count, dimensions) → (count,)."""
         if len(plans) < _FEW_PLANS:
-            return self.values[self._starts[:-1] + plans].sum(axis=1)
+            rows = self._starts[self._dimensions] + plans[:, self._dimensions]
+            return self.values[rows].sum(axis=1)
         totals, groups = np.zeros(len(plans)), self._groups()
         sizes = np.diff(self._starts).tolist()
         for at in range(0, len(plans), _PLANS_AT_ONCE):
@@ -48,7 +50,8 @@ class FloatSum:
     def _groups(self) -> Sequence[tuple[list[int], Floats]]:
         """Runs of dimensions, each with the sum of every combination: one look-up serves a run."""
         groups: list[tuple[list[int], Floats]] = []
-        for dimension, values in enumerate(np.split(self.values, self._starts[1:-1])):
+        for dimension in self._dimensions.tolist():
+            values = self.values[self._starts[dimension] : self._starts[dimension + 1]]
             if groups and len(groups[-1][1]) * len(values) < _LARGEST_TABLE:
                 dimensions, table = groups.pop()
                 groups.append(([*dimensions, dimension], np.add.outer(table, values).ravel()))

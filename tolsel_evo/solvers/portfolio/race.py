@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tolsel_evo.model.front import Front
-from tolsel_evo.model.numbers import Plans
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.bounds.abilities import has_bounds
 from tolsel_evo.solvers.budget import Budget, BudgetSpent
@@ -53,11 +52,12 @@ class Race:
         budget: The run's. Its archive gathers the plans of all parts.
         reasons: Why some provers don't take the problem. Those of the ones that fail are added.
         steps: What a first choice of prover gets, where nothing looks at the clock.
+        threads: The search gets these, less one while the branch and bound is at work.
     """
 
-    def __init__(self, budget: Budget, reasons: list[str], steps: float) -> None:
+    def __init__(self, budget: Budget, reasons: list[str], steps: float, threads: int) -> None:
         self.reasons, self._budget, self._problem = reasons, budget, budget.problem
-        self._steps, self._report = steps, budget.progress
+        self._steps, self._threads, self._report = steps, threads, budget.progress
         self._open_ended = not (budget.seconds or budget.evaluations)
         self._seconds = budget.seconds or (DEFAULT_SECONDS if self._open_ended else math.inf)
         self._timed = self._seconds < math.inf
@@ -136,7 +136,7 @@ class Race:
             self.reasons.append(error.found)
             return None
         finally:
-            self._take(budget.front().plans)
+            self._budget.adopt(budget.front().plans)
         if len(self._budget.start) and not result.exact:
             plans = np.vstack([result.front.plans, self._budget.front().plans])
             result = replace(result, front=Front.of(self._problem, plans))
@@ -181,7 +181,8 @@ class Race:
         budget = self._budget
         with budget.paused():
             self._exchange()
-            search = make_solver(SEARCH)
+            threads = max(self._threads - self._bounding, 1)
+            search = make_solver(SEARCH, {"threads": threads})
         budget.solver, budget.progress, self._improved = SEARCH, self._poll_search, self._elapsed
         if self._timed:
             budget.seconds = budget.elapsed + max(self._left, 1e-3)
@@ -225,21 +226,15 @@ class Race:
         before, budget = self._elapsed, self._budget
         if self._bounds:
             found, rounded = self._bounds.plans()
-            self._take(np.vstack([found, rounded]))
-            budget.start = np.vstack([budget.start, rounded.astype(budget.start.dtype)])
+            budget.adopt(np.vstack([found, rounded]))
+            if not budget.spent:  # the search has yet to read them
+                budget.start = np.vstack([budget.start, rounded.astype(budget.start.dtype)])
         front = budget.front()
         if not np.array_equal(front.keys, self._points):
             self._points, self._improved = front.keys, before
             if self._bounds:
                 self._bounds.offer(front)
         self._exchanged = before + max(_EXCHANGE_SECONDS, 20 * (self._elapsed - before))
-
-    def _take(self, plans: Plans) -> None:
-        if len(plans):
-            scorer = self._problem.scorer
-            scores = scorer.scores(scorer.sums(plans))
-            kept = scores.feasible
-            self._budget.keep(plans[kept], scores.sums[kept], scores.keys[kept])
 
     def _result(self, truncated: bool = False) -> Result:
         budget, gap = self._budget, None

@@ -24,8 +24,11 @@ _THRIFTY_UP_TO = 300_000
 _EVALUATIONS_A_SECOND = 3e6
 """What a budget in seconds is taken to be worth, in sizing the chains."""
 
-_CHAINS = 12_000
-"""A large budget is spent on about this many chains."""
+_CHAINS, _FEWEST_CHAINS = 12_000, 5_400
+"""A large budget is spent on about this many chains, or on fewer if that makes them too short."""
+
+_STEPS_A_PROCESS = 4
+"""A shorter chain takes less time than pricing its subproblem does."""
 
 _SEEDS_SHARE = 0.1
 _RESTARTS = 0.1
@@ -35,6 +38,9 @@ _BISECTIONS = 12
 
 _SEED_TRIALS, _TRIALS = 2, 2700
 """Trials of sets of machines, times the processes: for each evaluation, and for each step."""
+
+_STEPS_WORTH_TRIALS = 750
+"""Longer chains get no longer walks: by then the sets are known, and processes matter more."""
 
 _MARGIN = 1.2
 """A set of machines is worth a chain if its bound is within this many grains of the present one's.
@@ -88,9 +94,11 @@ class LocalSearch:
         self.scalarization = Scalarization(model, scorer)
         self._total = int(min(budget.left, max(budget.seconds_left, 0) * _EVALUATIONS_A_SECOND))
         thrifty = bool(budget.evaluations) and budget.left <= _THRIFTY_UP_TO
-        self.steps = max(least_steps, self._total // _CHAINS) if model.exact else _SURROGATE_STEPS
-        self._neighbours = _NEIGHBOURS if options.guided else least_steps
         processes = len(model.table.dimension_of)
+        worth_pricing = min(_STEPS_A_PROCESS * processes, self._total // _FEWEST_CHAINS)
+        steps = max(least_steps, self._total // _CHAINS, 0 if thrifty else worth_pricing)
+        self.steps = steps if model.exact else _SURROGATE_STEPS
+        self._neighbours = _NEIGHBOURS if options.guided else least_steps
         moves = moves_for(options, model.table, thrifty and model.exact)
         remembered = budget.left * (thrifty and model.exact)
         self._chains = ChainRunner(model.table, moves, remembered, options.threads)
@@ -287,7 +295,7 @@ class LocalSearch:
     ) -> tuple[Bools, Floats]:
         """Each solution's set of machines, after a walk for those that ask; and priced costs."""
         model, budget, machines = self.model, self.budget, used.copy()
-        affordable = _TRIALS * self.steps / len(model.table.dimension_of)
+        affordable = _TRIALS * min(self.steps, _STEPS_WORTH_TRIALS) / len(model.table.dimension_of)
         longest = np.clip(affordable, 8, 40 * model.machines**2)
         trials = 1 + (longest ** self.rng.random(len(used))).astype(np.int64)
         costs = self._pricing.walk(

@@ -1,5 +1,7 @@
 """Running a compiled kernel on many chains: in parts, on threads, until it is told to stop."""
 
+import os
+import sys
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +12,10 @@ import numpy as np
 from tolsel_evo.model.numbers import Ints
 
 _NANOSECONDS_A_PART = 1e7
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def run_in_parts(
