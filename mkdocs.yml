@@ -12,28 +12,27 @@ nav:
       - tutorial-engineer.md
       - tutorial-researcher.md
   - How to:
+      - stack-up-sheets.md
+      - analysis.md
       - files.md
-
       - choosing.md
+      - rejects.md
       - costing.md
       - sweeps.md
-
-      - analysis.md
-
+      - plants.md
       - curves.md
       - selective-assembly.md
       - solvers.md
-
       - experiments.md
       - extending.md
   - Methods:
       - methods.md
       - exact.md
-
       - metaheuristics.md
       - baselines.md
       - comparisons.md
   - Results:
+      - which-solver.md
       - dissertation.md
       - studies.md
       - benchmarks.md

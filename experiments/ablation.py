@@ -1,41 +1,62 @@
-"""Runs configs/ablation.toml, and tabulates what each variant misses of the true hypervolume.
+"""Runs configs/ablation.toml, and tabulates what each variant misses of the reference hypervolume.
 
-python experiments/ablation.py [--out DIR] [--publish]
+    python experiments/ablation.py [small] [plants] [--out DIR] [--publish]
+
+`plants` runs the same variants on two plants, with a budget that suits them.
 """
 
 import argparse
-import csv
 import statistics
-import subprocess
-import sys
+import tomllib
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 from publishing import markdown_table, publish
 
+import tolsel_evo as ts
+
 ROOT = Path(__file__).parents[1]
+CONFIG = ROOT / "configs" / "ablation.toml"
+
+
+def config_of(part: str) -> Path | dict[str, Any]:
+    if part == "small":
+        return CONFIG
+    config = tomllib.loads(CONFIG.read_text(encoding="utf-8"))
+    plants = [str(CONFIG.parent / "problems" / "benchmarks" / f"plant-{n}.toml") for n in (60, 120)]
+    return config | {
+        "problem": [{"source": plants}],
+        "solver": [each for each in config["solver"] if each["name"] != "nsga2-stock"],
+        "evaluations": 1_000_000,
+        "reference": {"seconds": 40},
+        "figures": [],
+    }
+
+
+def missed_table(runs: list[dict[str, Any]]) -> str:
+    missed: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        missed[run["solver"]][run["problem"]].append(1 - run["hypervolume_ratio"])
+    problems = list(next(iter(missed.values())))
+    rows = [
+        [f"`{solver}`", *(f"{statistics.median(each[name]) * 10_000:,.1f}" for name in problems)]
+        for solver, each in missed.items()
+    ]
+    return markdown_table(["solver", *problems], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="small, plants")
     parser.add_argument("--out", type=Path, default=ROOT / "results" / "ablation", metavar="DIR")
     parser.add_argument("--publish", action="store_true", help="rewrite the figures in the docs")
     arguments = parser.parse_args()
-    command = ["run", ROOT / "configs" / "ablation.toml", "--out", arguments.out]
-    subprocess.run([sys.executable, "-m", "tolsel_evo", *command], check=True)
-    missed: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    with (arguments.out / "runs.csv").open(encoding="utf-8", newline="") as lines:
-        for run in csv.DictReader(lines):
-            missed[run["solver"]][run["problem"]].append(1 - float(run["hypervolume_ratio"]))
-    problems = list(next(iter(missed.values())))
-    rows = [
-        [f"`{solver}`", *(f"{statistics.median(runs[name]) * 10_000:,.1f}" for name in problems)]
-        for solver, runs in missed.items()
-    ]
-    table = markdown_table(["solver", *problems], rows)
-    print(table)
-    if arguments.publish:
-        publish(ROOT / "docs" / "metaheuristics.md", "ablation", table)
+    for part in arguments.parts or ("small", "plants"):
+        table = missed_table(ts.run_experiment(config_of(part), out=arguments.out / part))
+        print(table)
+        if arguments.publish:
+            publish(ROOT / "docs" / "metaheuristics.md", f"ablation {part}", table)
 
 
 if __name__ == "__main__":

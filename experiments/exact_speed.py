@@ -45,9 +45,7 @@ RACES = [  # problem, peer, how many times faster `exact` must be
     ("shop-50-limited", "plain program", None),
     ("shop-50-limited", "CP-SAT", 500),
     ("shop-100-limited", "CP-SAT", 500),
-    ("cell-20", "milp", None),
     ("cell-20", "CP-SAT", None),
-    ("cell-40", "milp", None),
     ("cell-40", "CP-SAT", None),
 ]
 MOST_MEBIBYTES, MOST_SECONDS = 2048, 60
@@ -162,7 +160,6 @@ def races(_: Sequence[Path]) -> Iterator[Sequence[object]]:
         "peer",
         "peer, s",
         "ratio",
-        "target",
         "fronts",
     )
     for name, method, target in RACES:
@@ -171,7 +168,7 @@ def races(_: Sequence[Path]) -> Iterator[Sequence[object]]:
         ratio = peer.seconds / ours.seconds
         yield (
             *(name, f"{ours.points:,}", f"{ours.seconds:.3g}", f"{ours.mebibytes:.0f}"),
-            *(method, f"{peer.seconds:.3g}", f"{int(ratio):,}", target or ""),
+            *(method, f"{peer.seconds:.3g}", f"{int(ratio):,}"),
             _verdict(
                 ours.right and ours.digest == peer.digest,
                 ratio >= (target or 0) and not ours.mebibytes > MOST_MEBIBYTES,

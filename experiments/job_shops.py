@@ -1,6 +1,6 @@
 """Total time against the bottleneck on public job shops, beside CP-SAT in the same run.
 
-    python experiments/job_shops.py FOLDER [proofs] [search] [hard] [--seconds 20] [--seeds 5]
+    python experiments/job_shops.py FOLDER [proofs] [search] [hard] [--seconds 20] [--publish]
 
 FOLDER has jobshop-NAME.toml and its table for k4, mk01, mk06, mk10 and mk15 (Kacem, Hammadi and
 Borne 2002; Brandimarte 1993), with a dimension an operation and a process a machine, and
@@ -19,7 +19,7 @@ from pathlib import Path
 
 import moocore
 import numpy as np
-from publishing import markdown_table
+from publishing import markdown_table, publish
 
 import tolsel_evo as ts
 from tolsel_evo.lab.indicators import Reference, found_in
@@ -82,10 +82,9 @@ def proofs(folder: Path, problems: dict[str, ts.Problem]) -> str:
         ours, theirs = ours + own, theirs + other
         true = sorted(known_front(folder, name).tolist())
         same = [sorted(points.tolist()) == true for points in (result.front.points, peer)]
-        rows.append(
-            [name, len(true), result.solver, result.exact, *same, f"{own:.2f}", f"{other:.2f}"]
-        )
-    headers = ["shop", "points", "solver", "proven", "same front", "CP-SAT's too", "s", "CP-SAT, s"]
+        checks = ["yes" if each else "no" for each in (result.exact, *same)]
+        rows.append([name, len(true), *checks, f"{own:.2f}", f"{other:.2f}"])
+    headers = ["shop", "points", "proven", "same front", "CP-SAT's too", "s", "CP-SAT, s"]
     return f"{markdown_table(headers, rows)}\n\nTime over that of CP-SAT: {ours / theirs:.2f}"
 
 
@@ -108,7 +107,7 @@ def hard(problems: dict[str, ts.Problem], seconds: float) -> str:
         best = moocore.filter_dominated(np.vstack(fronts))
         ratios = [f"{Reference(best, (1, 1)).hypervolume_ratio(each):.4f}" for each in fronts]
         held = [f"{found_in(best, each).sum()} of {len(best)}" for each in fronts]
-        rows.append([name, *ratios, *held, getattr(result, "gap", None)])
+        rows.append([name, *ratios, *held, f"{result.gap:.2%}"])
     headers = ["shop", "hypervolume ratio", "CP-SAT's", "best points", "CP-SAT's", "gap"]
     return markdown_table(headers, rows)
 
@@ -119,6 +118,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="proofs, search, hard")
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--publish", action="store_true", help="rewrite the figures in the docs")
     given = parser.parse_intermixed_args()
     warnings.simplefilter("ignore", ts.TolselWarning)
     problems = {name: ts.load(given.folder / f"jobshop-{name}.toml") for name in (*KNOWN, *HARD)}
@@ -128,7 +128,9 @@ def main() -> None:
         "hard": lambda: hard(problems, given.seconds),
     }
     for part in given.parts or parts:
-        print(parts[part](), end="\n\n", flush=True)
+        print(table := parts[part](), end="\n\n", flush=True)
+        if given.publish:
+            publish(Path(__file__).parents[1] / "docs" / "costing.md", part, table)
 
 
 if __name__ == "__main__":

@@ -55,12 +55,12 @@ def main() -> None:
             small, large = (Path(folder, f"{count}{suffix}") for count in (SMALL, LARGE))
             write_table(small, SMALL, processes)
             write_table(large, LARGE, processes)
-            short, long = min(seconds(load, small) for _ in range(3)), seconds(load, large)
-            peer = seconds(PEERS[suffix], large)
-            figures = f"{short:.2f}", f"{long:.1f}", f"{long / short:.1f}", f"{peer:.2f}"
-            rows.append([label, *figures])
+            reads = (load, small), (load, large), (PEERS[suffix], large)
+            short, long, peer = (min(seconds(*each) for _ in range(3)) for each in reads)
+            figures = f"{short:.2f}", f"{long:.1f}", f"{long / short:.1f}", f"{peer:.3f}"
+            rows.append([label, *figures, f"{long / peer:.2g}"])
     headers = ["table", "10,000 rows (s)", "100,000 rows (s)", "growth", "pandas, 100,000 (s)"]
-    table = markdown_table(headers, rows)
+    table = markdown_table([*headers, "ratio"], rows)
     print(table)
     publish(DOC, "reading", table)
 

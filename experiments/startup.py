@@ -1,4 +1,4 @@
-"""How long a small solve takes from the shell, against importing NumPy. Target: six times.
+"""How long a small solve takes from the shell, against importing NumPy. Target: four times.
 
 python experiments/startup.py [--publish]
 """

@@ -1,6 +1,6 @@
-"""Runs the three studies of configs/, and rewrites their results in docs/.
+"""Runs the studies of configs/, and rewrites their results in docs/.
 
-`python experiments/studies.py` runs them all afresh, in about ten minutes on two cores. Name some
+`python experiments/studies.py` runs them all afresh, in about 20 minutes on two cores. Name some
 to run only those. `--keep DIR` keeps their folders there, and reuses the runs that those hold.
 """
 
@@ -35,11 +35,14 @@ TABLES = {
         "reach": series_table,
     },
     "tri-criteria": {"hidden": slices_table, "ranking": ranking_table},
+    "which-solver": {"ranking": ranking_table},
 }
+PAGES = {"dissertation": "dissertation.md", "which-solver": "which-solver.md"}
 FIGURES = {
     "dissertation": "lee-d-model-1-fronts",
     "scaling": "all-series-1-additive",
     "tri-criteria": "lee-h-model-all-slices",
+    "which-solver": "all-map",
 }
 
 
@@ -58,12 +61,13 @@ def publish_study(name: str, out: Path) -> None:
     store = Store(out)
     experiment = store.experiment()
     study = Study(experiment, measure(experiment, store.records(experiment.names())))
-    doc = DOCS / ("dissertation.md" if name == "dissertation" else "studies.md")
+    doc = DOCS / PAGES.get(name, "studies.md")
     for part, table in TABLES[name].items():
         publish(doc, f"{name} {part}", markdown(table(study)))
     drawn = next(solver for solver in experiment.solvers if solver.stochastic)
-    budget = f"Each stochastic solver ran {drawn.seeds} seeds of {drawn.evaluations:,} evaluations."
-    publish(doc, f"{name} budget", budget)
+    if drawn.evaluations:
+        runs = f"{drawn.seeds} seeds of {drawn.evaluations:,} evaluations"
+        publish(doc, f"{name} budget", f"Each stochastic solver ran {runs}.")
     (DOCS / "images").mkdir(exist_ok=True)
     shutil.copyfile(out / "figures" / f"{FIGURES[name]}.svg", DOCS / "images" / f"{name}.svg")
 

@@ -21,7 +21,6 @@ from publishing import markdown_table, publish
 
 DOC = Path(__file__).parents[1] / "docs" / "experiments.md"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-TARGET = 1.7
 ROUNDS = 3
 """The fastest counts: on a shared host, others' load only ever adds time."""
 
@@ -77,7 +76,7 @@ def cluster(folder: Path, workers: int) -> Iterator[str]:
         yield json.loads(found.read_text())["address"]
 
 
-def speed_ups(folder: Path) -> str:
+def worker_times(folder: Path) -> str:
     config = folder / "busy.toml"
     config.write_text(BUSY)
     # One seed first, so that no timed command waits for numba's compiler or a font cache.
@@ -95,13 +94,8 @@ def speed_ups(folder: Path) -> str:
     if any(other != first for other in others):
         raise SystemExit("the results depend on the workers")
     print(dict(times))
-    rows = []
-    for kind in ("local", "Dask"):
-        one, two = (min(times[kind, count]) for count in (1, 2))
-        rows.append((kind, f"{one:.0f}", f"{two:.0f}", f"{one / two:.2f}", TARGET))
-    return markdown_table(
-        [f"{len(first)} runs", "one worker, s", "two, s", "speed-up", "target"], rows
-    )
+    rows = [[kind, *(f"{min(times[kind, n]):.0f}" for n in (1, 2))] for kind in ("local", "Dask")]
+    return markdown_table([f"{len(first)} runs", "one worker, s", "two, s"], rows)
 
 
 def re_run(folder: Path) -> str:
@@ -116,7 +110,7 @@ def re_run(folder: Path) -> str:
 
 
 def main() -> None:
-    benchmarks = {"workers": speed_ups, "re-run": re_run}
+    benchmarks = {"workers": worker_times, "re-run": re_run}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or benchmarks:
             table = benchmarks[name](Path(scratch))

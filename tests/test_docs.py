@@ -72,3 +72,14 @@ def test_a_new_criterion_is_one_file_and_one_registry_line(tolsel, tmp_path, mon
     assert tolsel("solve", *problem, "--pick", "knee", "--out", "plan.xlsx").status == 0
     assert tolsel("explore", *problem, "--out", "page.html").status == 0
     assert '"operations"' in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_each_sheet_of_the_stack_up_page_gives_the_result_beneath_it(tolsel, tmp_path):
+    text = (ROOT / "docs" / "stack-up-sheets.md").read_text(encoding="utf-8")
+    sheets = re.findall(r"```csv\n([^`]*)```\n\nResult: (.*)\.", text)
+    assert len(sheets) == text.count("```csv") > 0
+    for sheet, result in sheets:
+        (path := tmp_path / "sheet.csv").write_text(sheet, encoding="utf-8")
+        stacks = json.loads(tolsel("analyze", path, "--format", "json").out)["stacks"]
+        found = [f"{each['mean']:g} ±{each['tolerance']['worst-case']:g}" for each in stacks]
+        assert " and ".join(found) == result, sheet

@@ -3,17 +3,21 @@
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import cache
 from itertools import repeat
+from typing import Any
 
 from tolsel_evo.files.costing_columns import Costing
 from tolsel_evo.files.curve_columns import curve_rows, read_curves
+from tolsel_evo.files.deviation_columns import Band
 from tolsel_evo.files.routes import Position, Step, is_none, join_routes, size_of
 from tolsel_evo.files.sizes import SIZE_COLUMNS, Sizes
 from tolsel_evo.files.spread_columns import read_spreads
 from tolsel_evo.files.step_numbers import read_positions
 from tolsel_evo.files.tables.sheet import MOST_ROWS, rows_named
 from tolsel_evo.files.tables.table import Table
-from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension, Process
+from tolsel_evo.model.assembly import USUAL_CRITERIA, Dimension, Process, renamed
+from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.errors import warn
 from tolsel_evo.model.settings import setting
 
@@ -91,26 +95,24 @@ def _processes(
         if curve and spreads.sigma[at] is not None:
             table.refuse(at, "std_dev", "a curve has no one tolerance, so give its Cp instead")
             spreads.sigma[at] = None
-    texts = table.texts("machine")
-    machines = {text: () if is_none(text) else (text,) for text in set(texts)}
-    return [
-        Process(
-            name,
-            band and band.tolerance,
-            own,
-            band.offset if band else _ZERO,
-            distribution,
-            shift,
-            machines[machine],
-            (),
-            curve,
-            cp,
-            sigma,
+
+    @cache
+    def unnamed(
+        _: int, band: Band | None, machine: str, curve: Curve | None, *spread: Any
+    ) -> Process:
+        """Rows repeat their tolerances and machines, so each combination is checked once."""
+        tolerance, offset = (band.tolerance, band.offset) if band else (None, _ZERO)
+        distribution, shift, cp, sigma = spread
+        machines = () if is_none(machine) else (machine,)
+        return Process(
+            "", tolerance, {}, offset, distribution, shift, machines, (), curve, cp, sigma
         )
-        for name, band, own, machine, curve, distribution, shift, cp, sigma in zip(
-            names, sizes.bands, values, texts, curves, *spreads, strict=True
-        )
-    ]
+
+    # Equal cells share a band, and its identity keeps 0.10 apart from 0.1.
+    kinds = map(
+        unnamed, map(id, sizes.bands), sizes.bands, table.texts("machine"), curves, *spreads
+    )
+    return list(map(renamed, kinds, names, values))
 
 
 def _refuse_gaps(table: Table, step: Step, sizes: Sizes, costing: Costing, is_curve: bool) -> None:

@@ -1,6 +1,8 @@
 """The process table: one row a process, or one row a dimension in a plain stack-up."""
 
-from collections.abc import Collection, Iterable, Sequence
+import gc
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -70,6 +72,19 @@ class Inspection:
     rows: RowsRead | None = None
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long table makes millions of objects, and looking for cycles among them is slow."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def read_process_table(
     source: object,
     reading: Reading,

@@ -84,7 +84,7 @@ def join_routes(table: Table, steps: list[Step], room: int) -> list[Process]:
 
 def _costed(process: Process) -> Process:
     """The process with the set-ups, rates and scrap of its operations in its cost and time."""
-    if all(each.is_plain and not each.scrap for each in process.operations):
+    if not process.operations or all(e.is_plain and not e.scrap for e in process.operations):
         return process
     return replace(process, operations=()).with_operations(with_scrap(process.operations))
 

@@ -347,6 +347,13 @@ class Assembly:
         ]
 
 
+def renamed(process: Process, name: str, values: Mapping[str, Decimal]) -> Process:
+    """A quick copy with another name and other values. Nothing is checked again."""
+    other = object.__new__(Process)
+    other.__dict__.update(process.__dict__, name=name, values=values)
+    return other
+
+
 def _beyond(value: Decimal, total: Fraction) -> Decimal:
     """What a process's value has that its operations don't, rounding aside."""
     rest = value - as_decimal(total)
@@ -354,6 +361,7 @@ def _beyond(value: Decimal, total: Fraction) -> Decimal:
 
 
 def _check_distinct(kind: str, names: Iterable[str]) -> None:
-    for name, count in Counter(names).items():
+    names = list(names)
+    for name, count in Counter(names).items() if len(set(names)) < len(names) else ():
         if count > 1:
             raise InputError(f'{kind} "{name}" is listed {count} times', "give each its own name")

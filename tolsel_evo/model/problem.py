@@ -116,7 +116,8 @@ class Problem:
         columns = dict.fromkeys(name for p in self.assembly.processes for name in p.values)
         for dimension in self.assembly.dimensions:
             for process in dimension.processes:
-                if missing := columns.keys() - process.values.keys():
+                if len(process.values) < len(columns):
+                    missing = columns.keys() - process.values.keys()
                     raise InputError(
                         f'process "{process.name}" of dimension "{dimension.name}" has no '
                         f"{min(missing)}",

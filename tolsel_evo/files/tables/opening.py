@@ -242,13 +242,14 @@ def _find_split_cells(table: Table, width: int, separator: str) -> None:
     """An unquoted 1,250 is two cells, and moves the rest of its row to the right."""
     ends_in_text = width - 1 not in {table.columns[n] for n in table.columns.keys() - TEXT_COLUMNS}
     ends_in_text &= any(row.width <= width for row in table.rows)
+    suspects = (width, width - 1) if ends_in_text else (width,)
     for at, row in enumerate(table.rows):
         if separator == " ":
             shifted = len(row.cells) != width
         else:
-            suspects = (width, width - 1) if ends_in_text else (width,)
-            cells = (str(row.cells.get(column, "")) for column in suspects)
-            shifted = row.width > width and any(map(_PIECE.fullmatch, cells))
+            shifted = row.width > width and any(
+                _PIECE.fullmatch(str(row.cells.get(column, ""))) for column in suspects
+            )
         if shifted:
             table.fault(
                 at,

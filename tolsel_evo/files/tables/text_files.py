@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 from tolsel_evo.files.csv_text import unguarded
@@ -116,6 +117,7 @@ def _fitness(text: str, separator: str, score: Callable[[list[Row]], int]) -> tu
 def _rows(text: str, separator: str, place: str = "") -> Iterator[Row]:
     """Filled rows. With a `place`, a quote that swallows rows is an error."""
     number = line = 0
+    cell = cache(_cell)
     try:
         records = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         for number, record in enumerate(records, 1):
@@ -123,7 +125,9 @@ def _rows(text: str, separator: str, place: str = "") -> Iterator[Row]:
             line = records.line_num
             if runs_on and any("\n" in each and _holds_rows(each, separator) for each in record):
                 raise _open_quote(place, number)
-            cells = {at: cell for at, each in enumerate(record) if each and (cell := _cell(each))}
+            cells = dict(enumerate(map(cell, record)))
+            if "" in cells.values():
+                cells = {at: each for at, each in cells.items() if each}
             if cells:
                 yield Row(number, cells, len(record))
     except csv.Error:
