@@ -15,6 +15,7 @@ from tolsel_evo.solvers.search.guidance import Guidance, cheapest_choices, moved
 from tolsel_evo.solvers.search.options import SearchOptions
 from tolsel_evo.solvers.search.parents import Parents
 from tolsel_evo.solvers.search.pricing import SMOOTHING, Pricing
+from tolsel_evo.solvers.search.relinking import relinked
 from tolsel_evo.solvers.search.scalarization import Scalarization, Solutions, weight_grid
 from tolsel_evo.solvers.search.sparse_model import SparseModel
 
@@ -162,7 +163,12 @@ class LocalSearch:
             keys = scorer.scaled(scorer.keys(scorer.sums(start))).astype(np.float64)
             seeds = Solutions.join(seeds, self.parents.aimed(start, keys, at_gap=False))
         steps = int(np.clip(self._total * _SEEDS_SHARE / count, 1, 4 * self.steps))
-        return self.improve(seeds, steps=steps).solutions
+        seeds = self.improve(seeds, steps=steps).solutions
+        dense = scorer.objectives == 2 and not self._prices_each_chain
+        if dense and self.options.guided and self.options.seeding:
+            in_order = seeds.plans[np.argsort(seeds.keys[:, 0], kind="stable")]
+            self.budget.score(relinked(in_order, int(self._total * _SEEDS_SHARE), self.rng))
+        return seeds
 
     def improve(
         self,
@@ -315,7 +321,8 @@ class LocalSearch:
         return machines, costs
 
     def _cheapest(self, costs: Floats) -> Ints:
-        noise = 0.5 * SMOOTHING * self.model.grain
+        # Short chains can't undo much noise, and their prices are not smoothed afresh.
+        noise = (0.5 if self._prices_each_chain else 0.05) * SMOOTHING * self.model.grain
         return cheapest_choices(self.model.table, costs, noise, self.rng)
 
     def _archived(self, solutions: Solutions, plans: Ints, chains: metropolis.Chains) -> Solutions:
