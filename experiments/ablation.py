@@ -34,16 +34,20 @@ def config_of(part: str) -> Path | dict[str, Any]:
     }
 
 
-def missed_table(runs: list[dict[str, Any]]) -> str:
+def missed_table(runs: list[dict[str, Any]], with_worst: bool) -> str:
     missed: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         missed[run["solver"]][run["problem"]].append(1 - run["hypervolume_ratio"])
     problems = list(next(iter(missed.values())))
+    summaries = {"": statistics.median} | ({", worst": max} if with_worst else {})
+    columns = {
+        name + suffix: (name, summary) for name in problems for suffix, summary in summaries.items()
+    }
     rows = [
-        [f"`{solver}`", *(f"{statistics.median(each[name]) * 10_000:,.1f}" for name in problems)]
+        [f"`{solver}`", *(f"{of(each[name]) * 10_000:,.1f}" for name, of in columns.values())]
         for solver, each in missed.items()
     ]
-    return markdown_table(["solver", *problems], rows)
+    return markdown_table(["solver", *columns], rows)
 
 
 def main() -> None:
@@ -53,7 +57,8 @@ def main() -> None:
     parser.add_argument("--publish", action="store_true", help="rewrite the figures in the docs")
     arguments = parser.parse_args()
     for part in arguments.parts or ("small", "plants"):
-        table = missed_table(ts.run_experiment(config_of(part), out=arguments.out / part))
+        runs = ts.run_experiment(config_of(part), out=arguments.out / part)
+        table = missed_table(runs, with_worst=part == "plants")
         print(table)
         if arguments.publish:
             publish(ROOT / "docs" / "metaheuristics.md", f"ablation {part}", table)
