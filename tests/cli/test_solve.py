@@ -147,3 +147,14 @@ def test_a_small_solve_loads_no_heavy_library():
     done = subprocess.run([sys.executable, "-Xutf8", "-c", code], capture_output=True, check=True)
     heavy = b"matplotlib scipy numba pymoo deap openpyxl xlsxwriter jinja2 moocore"
     assert b"19 points" in done.stdout and not set(heavy.split()) & set(done.stdout.split())
+
+
+def test_the_many_stacks_of_a_plant_get_no_columns_but_are_listed_with_a_pick(tolsel):
+    solve = "solve", BENCHMARKS / "plant-60.toml", "--solver", "annealing", "--gap-seconds", 0
+    front = tolsel(*solve).out
+    assert "limits on 12 stacks" in front and "gap 2" not in front
+    plan = tolsel(*solve, "--pick", "knee").out
+    for name in load(BENCHMARKS / "plant-60.toml").limits:
+        assert re.search(rf"^{name}  ", plan, re.M)
+        shares = re.findall(rf"(?:  |, ){name} ([\d.]+)%", plan)
+        assert sum(map(float, shares)) == pytest.approx(100, abs=0.6)

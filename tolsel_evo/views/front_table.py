@@ -7,6 +7,7 @@ from tolsel_evo.choosing.front_words import amount, column_of, counted, heading,
 from tolsel_evo.choosing.rules import BEST, Choice, extreme_rows, knee_row, shortlist_rows
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.numbers import show
+from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.views.terminal import print_table, say
 
@@ -18,12 +19,25 @@ Column = list[str]
 
 _LEAST_WIDTH = 100
 _MOST_BLOCKS = 3
+_MOST_STACKS = 8
+
+
+def folded_stacks(problem: Problem) -> list[str]:
+    """The stacks that get no column: all that are not objectives, where they are too many."""
+    stacks = set(problem.assembly.stack_criteria) - set(problem.objectives)
+    names = [name for name in problem.criteria if name in stacks]
+    return names if len(names) > _MOST_STACKS else []
 
 
 def print_summary(result: Result) -> None:
     """The problem, and how far its front can be trusted."""
     problem = result.front.problem
-    limits = "".join(f"; {n} ≤ {amount(problem, n, limit)}" for n, limit in problem.limits.items())
+    folded = set(folded_stacks(problem)) & set(problem.limits)
+    limits = "".join(
+        f"; {name} ≤ {amount(problem, name, limit)}"
+        for name, limit in problem.limits.items()
+        if name not in folded
+    ) + f"; limits on {counted(len(folded), 'stack')}" * bool(folded)
     stack = "".join(
         f"; {each.model} stack" + (f' "{each.name}" as tolerance' * (each.name != "tolerance"))
         for each in problem.assembly.stacks[:1]
@@ -47,10 +61,12 @@ def print_front(choice: Choice) -> None:
         rows = shortlist_rows(whole.points, SHORT_ROWS)
     front, marks = whole.take(rows) if shortened else choice.front, _marks(choice)
     columns = [["#", *(str(row + 1) for row in rows)]]
-    for name, values in front.totals.items():
-        columns.append(
-            [heading(whole.problem, name), *column_of(whole.problem, name, values.tolist())]
-        )
+    folded = folded_stacks(whole.problem)
+    columns += [
+        [heading(whole.problem, name), *column_of(whole.problem, name, values.tolist())]
+        for name, values in front.totals.items()
+        if name not in folded
+    ]
     numbers = len(columns)
     if marks:
         columns.append(["", *(", ".join(marks.get(row, ())) for row in rows.tolist())])
@@ -58,6 +74,10 @@ def print_front(choice: Choice) -> None:
     print_columns([*columns, *first], left=range(numbers, len(columns) + len(first)))
     for block in further:
         print_columns([columns[0], *block], left=range(1, len(block) + 1))
+    if folded:
+        footnotes.insert(
+            0, f"The {len(folded):,} stacks are not shown; --pick and --out list them."
+        )
     if len(rows) < len(whole):
         footnotes.insert(0, shortened_note(choice, len(rows)))
     if footnotes:

@@ -2,10 +2,10 @@
 
 from tolsel_evo.choosing.cost_tables import CostTable, cost_tables
 from tolsel_evo.choosing.front_words import aligned, amount, change_list, column_of, heading
-from tolsel_evo.choosing.reasons import Reasons, reasons_for
+from tolsel_evo.choosing.reasons import Part, Reasons, reasons_for
 from tolsel_evo.choosing.rules import Choice
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.views.front_table import print_columns
+from tolsel_evo.views.front_table import folded_stacks, print_columns
 from tolsel_evo.views.terminal import print_table, say
 
 _WIDEST = 200
@@ -15,7 +15,12 @@ def print_plan(choice: Choice) -> None:
     """The picked plan, or the only one."""
     front, row = choice.result.front, choice.picked or 0
     problem, reasons = front.problem, reasons_for(front, row)
-    totals = ", ".join(f"{n} {amount(problem, n, total)}" for n, total in reasons.totals.items())
+    folded = folded_stacks(problem)
+    totals = ", ".join(
+        f"{name} {amount(problem, name, total)}"
+        for name, total in reasons.totals.items()
+        if name not in folded or name not in reasons.slack
+    )
     picked = f"Picked point {row + 1:,} of {len(front):,}, {choice.rule}"
     say(f"\n{picked if len(front) > 1 else 'The plan'}: {totals}")
     _print_parts(problem, reasons)
@@ -35,7 +40,10 @@ def _print_parts(problem: Problem, reasons: Reasons) -> None:
         ["dimension", *(part.dimension or "" for part in parts), "total"],
         ["process", *(part.process for part in parts), ""],
     ]
+    folded = folded_stacks(problem)
     for name, total in reasons.totals.items():
+        if name in folded:
+            continue
         shares = [f"{part.shares[name]:.1%}" if name in part.shares else "" for part in parts]
         if name in reasons.columns or (name == "tolerance" and name in stacks):
             amounts = [part.tolerance if name in stacks else part.values[name] for part in parts]
@@ -43,7 +51,14 @@ def _print_parts(problem: Problem, reasons: Reasons) -> None:
             columns.append(["share", *shares, ""])
         elif name in stacks:
             columns.append([f"share of {name}", *shares, ""])
-    print_columns(columns, left=(0, 1))
+    if folded:
+        columns.append(["tolerance", *aligned([part.tolerance for part in parts]), ""])
+        columns.append(["shares of stacks", *(_shares(part, folded) for part in parts), ""])
+    print_columns(columns, left=(0, 1, len(columns) - 1) if folded else (0, 1))
+
+
+def _shares(part: Part, stacks: list[str]) -> str:
+    return ", ".join(f"{name} {part.shares[name]:.1%}" for name in stacks if part.shares.get(name))
 
 
 def _print_costs(table: CostTable) -> None:
@@ -72,7 +87,8 @@ def _print_slack(problem: Problem, reasons: Reasons) -> None:
 def _print_neighbours(problem: Problem, reasons: Reasons) -> None:
     others = reasons.neighbours
     columns = [["for less", *(", ".join(each.better) for each in others)]]
-    for name in problem.criteria:
+    folded = folded_stacks(problem)
+    for name in (each for each in problem.criteria if each not in folded):
         differences = [each.differences[name] for each in others]
         columns.append(
             [heading(problem, name), *column_of(problem, name, differences, signed=True)]
