@@ -103,3 +103,8 @@ def test_a_dimension_has_one_nominal(tmp_path):
     assert read(tmp_path, text.format(20)).assembly.dimensions[0].nominal == 20
     with pytest.raises(InputError, match=r'cell C4: nominal is "21"; row 2'):
         read(tmp_path, text.format(21))
+
+
+def test_a_bad_limit_size_is_named_even_in_a_short_sheet(tolsel, tmp_path):
+    (path := tmp_path / "t.csv").write_text("Part,Min,Max\nhousing,n/a,20.65\nspacer,19.9,20.1\n")
+    assert 'cell B2: min is "n/a"' in tolsel("analyze", path).err

@@ -1,6 +1,7 @@
 """`rejects` against closed forms, and as an objective and a limit."""
 
 import itertools
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -90,3 +91,24 @@ def test_rejects_need_a_specification_limit():
 def test_the_tightest_plan_of_a_mechanism_meets_its_limit(dimensions):
     problem = ts.generate(dimensions, "mechanism", seed=dimensions, slack=0)
     assert 1 < problem.totals([[0] * dimensions], ["rejects"])["rejects"][0] <= 100
+
+
+def test_specification_limits_can_be_given_without_a_problem_file(tolsel, tmp_path):
+    (table := tmp_path / "t.csv").write_text(
+        "dimension,process,nominal,tolerance (mm),cost\npin,turn,10,0.3,1\npin,grind,10,0.1,2\n"
+    )
+    asked = "--minimize", "cost,rejects", "--lower", 9.7, "--upper", "10300 µm", "--format", "json"
+    front = json.loads(tolsel("solve", table, *asked).out)["front"]
+    assert front[0]["rejects"] == pytest.approx(2699.8, rel=1e-3)
+    problem = ts.load(table, minimize="cost", limits={"rejects": 100}, upper=10.3)
+    assert ts.solve(problem).front.points.tolist() == [[2]]
+    # The limits given to analyze replace the problem's in every figure.
+    found = ts.analyze(problem, ["turn"], upper=10.4)
+    assert found.totals["rejects"] == found.rejects == pytest.approx(31.67, rel=1e-3)
+    assert found.within == {"rejects": True}
+
+
+def test_limits_that_the_nominal_size_misses_are_pointed_out():
+    rows = [{"dimension": "pin", "process": "turn", "nominal": 10, "tolerance": 0.3, "cost": 1}]
+    with pytest.warns(ts.TolselWarning, match="nominal size .*, 10, is outside"):
+        ts.load(rows, minimize="cost,rejects", lower=-0.3, upper=0.3)

@@ -147,10 +147,8 @@ def analyze_assembly(
             + setting("columns", {"tolerance": "its header"}),
         )
     tell_missing_nominals(assembly, assembly.stacks)
-    given = {"lower": lower, "upper": upper}
-    sides = {side: to_decimal(value, side) for side, value in given.items() if value is not None}
-    stacks = dataclasses.replace(assembly.stacks[0], **sides), *assembly.stacks[1:]  # type: ignore[arg-type]
-    chosen = cut_to_plan(dataclasses.replace(assembly, stacks=stacks), plan)
+    assembly = assembly.with_specification(lower, upper)
+    chosen = cut_to_plan(assembly, plan)
     # The last digit of a simulated stack depends on the whole table, so use it where solve does.
     is_listed = not assembly.pairs and not any(process.curve for process in assembly.processes)
     problem = Problem(assembly if is_listed else chosen, (), limits)

@@ -11,7 +11,6 @@ from tolsel_evo.analysis.stack_up import analyze_assembly
 from tolsel_evo.cli.flags import PlotFlag, assignments
 from tolsel_evo.cli.output import Delivery
 from tolsel_evo.cli.problem_flags import ProblemFlags
-from tolsel_evo.files.tables.quantities import parse_amount
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.results.plan_files import PLAN_SUFFIXES, read_plan
 from tolsel_evo.results.plan_formats import analysis_record, analysis_rows
@@ -28,14 +27,6 @@ def command(
     problem_flags: ProblemFlags,
     delivery: Delivery,
     plan: Annotated[str | None, typer.Option(metavar="A,B,...|FILE", help=_PLAN_HELP)] = None,
-    lower: Annotated[
-        str | None,
-        typer.Option(metavar="SIZE", help="The first stack's lower specification limit."),
-    ] = None,
-    upper: Annotated[
-        str | None,
-        typer.Option(metavar="SIZE", help="The first stack's upper specification limit."),
-    ] = None,
     plot: PlotFlag = None,
 ) -> None:
     """One plan's stack-up by all eight models, with shares and yield.
@@ -46,14 +37,8 @@ def command(
     assembly = definition.assembly
     saved = Path(plan) if plan and plan.lower().endswith(PLAN_SUFFIXES) else None
     delivery.check([*problem_flags.inputs, *([saved] if saved else [])], plot)
-    unit = assembly.unit_of("tolerance")
-    analysis = analyze_assembly(
-        assembly,
-        definition.limits,
-        read_plan(saved, assembly) if saved else _typed(plan, assembly),
-        None if lower is None else parse_amount(lower, unit, "--lower"),
-        None if upper is None else parse_amount(upper, unit, "--upper"),
-    )
+    names = read_plan(saved, assembly) if saved else _typed(plan, assembly)
+    analysis = analyze_assembly(assembly, definition.limits, names)
     delivery.deliver(
         analysis_record(analysis),
         analysis_rows(analysis),

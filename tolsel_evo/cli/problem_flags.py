@@ -68,6 +68,14 @@ class ProblemFlags:
     stack: Annotated[
         str | None, typer.Option(metavar="MODEL", help="The model of every stack, such as rss.")
     ] = None
+    lower: Annotated[
+        str | None,
+        typer.Option(metavar="SIZE", help="The first stack's lower specification limit."),
+    ] = None
+    upper: Annotated[
+        str | None,
+        typer.Option(metavar="SIZE", help="The first stack's upper specification limit."),
+    ] = None
     fix: Annotated[
         list[str] | None,
         typer.Option(metavar="DIMENSION=PROCESS", help="Allow only this process. May repeat."),
@@ -116,6 +124,8 @@ class ProblemFlags:
             "limits": assignments("--limit", self.limits, "tolerance=0.023"),
             "model": self.model,
             "stack": self.stack,
+            "lower": self.lower,
+            "upper": self.upper,
             "fix": assignments("--fix", self.fix, "shaft=grind"),
             "without": self.without,
             "batch": self.batch,

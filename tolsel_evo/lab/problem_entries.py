@@ -22,7 +22,7 @@ from tolsel_evo.solvers.enumeration import count_text
 from tolsel_evo.solvers.registry import solver_class
 
 _READING = {"fix", "without", "steps", "sheet", "columns", "decimal", "encoding"}
-_READING |= {"ignore", "general_tolerance", "batch"}
+_READING |= {"ignore", "general_tolerance", "batch", "lower", "upper"}
 
 
 @dataclass(frozen=True)

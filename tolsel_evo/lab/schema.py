@@ -125,6 +125,8 @@ class ProblemKeys(Keys):
     stack: Sweep[str] | None = None
     minimize: Names | None = None
     limits: dict[str, Any] | None = None
+    lower: Any = None
+    upper: Any = None
     fix: dict[str, str] | None = None
     without: Annotated[list[str], _listed] | None = None
     criteria: Criteria = {}

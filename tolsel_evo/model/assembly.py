@@ -13,7 +13,7 @@ from tolsel_evo.model.curve import Curve
 from tolsel_evo.model.distributions import DISTRIBUTIONS, Scatter
 from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.model.fields import set_decimals, set_tuple
-from tolsel_evo.model.numbers import unrounded
+from tolsel_evo.model.numbers import to_decimal, unrounded
 from tolsel_evo.model.operations import COSTED, Operation, as_decimal, total_of
 from tolsel_evo.model.pair import Pair
 from tolsel_evo.model.spread import NO_SPREAD, Spread
@@ -316,6 +316,16 @@ class Assembly:
     def stack_criteria(self) -> dict[str, Stack]:
         """Stacks by criterion name: the first is `tolerance`, the others go by their own names."""
         return {stack.name if at else "tolerance": stack for at, stack in enumerate(self.stacks)}
+
+    def with_specification(self, lower: object, upper: object) -> "Assembly":
+        """With these specification limits on the first stack, where they are not None."""
+        given = {"lower": lower, "upper": upper}
+        sides: dict[str, Any] = {
+            side: to_decimal(value, side) for side, value in given.items() if value is not None
+        }
+        if not (sides and self.stacks):
+            return self
+        return replace(self, stacks=(replace(self.stacks[0], **sides), *self.stacks[1:]))
 
     def unit_of(self, criterion: str) -> str:
         """A stack is in the unit of the tolerances, unless its formula gives an angle or such."""

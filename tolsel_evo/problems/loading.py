@@ -25,7 +25,8 @@ from tolsel_evo.problems.sources import Source, find_source
 from tolsel_evo.problems.stack_notes import tell_about_stacks
 from tolsel_evo.problems.what_if import restricted
 
-Limits = Mapping[str, float | Decimal | str]
+Amount = float | Decimal | str
+Limits = Mapping[str, Amount]
 Functions = Mapping[str, Callable[..., Any]]
 
 
@@ -70,6 +71,8 @@ def load(
     general_tolerance: str | None = None,
     criteria: Functions | None = None,
     batch: int | None = None,
+    lower: Amount | None = None,
+    upper: Amount | None = None,
 ) -> Problem:
     """Read a problem. Each keyword is the flag of that name, and overrides a problem file.
 
@@ -93,6 +96,8 @@ def load(
             (count, dimensions), to (count,) floats. A function's process numbers count from 0 in
             the table's order, whatever `fix` and `without` leave out.
         batch: The parts that share a set-up, in place of every batch in the files.
+        lower: The lower specification limit on the first stack's size, for `rejects`.
+        upper: The upper one.
 
     Returns:
         The problem, ready for `solve`.
@@ -122,6 +127,8 @@ def load(
         criteria=criteria,
         steps=steps,
         batch=batch,
+        lower=lower,
+        upper=upper,
     ).problem()
 
 
@@ -137,6 +144,8 @@ def load_definition(
     criteria: Functions | None = None,
     steps: int | None = None,
     batch: int | None = None,
+    lower: Amount | None = None,
+    upper: Amount | None = None,
     inspection: Inspection | None = None,
     **reading: Any,
 ) -> Definition:
@@ -171,6 +180,7 @@ def load_definition(
             assembly = replace(assembly, criteria=_numbered(functions, assembly, steps))
         assembly = with_units(assembly, asked)
         held = _limits(filed, assembly, table)
+    assembly = _specified(assembly, lower=lower, upper=upper)
     held |= _limits(given, assembly, table)
     held = _model_limit(found, model, held) | held
     if stack is not None:
@@ -181,6 +191,16 @@ def load_definition(
         assembly = restricted(assembly, _mapping(fix, "fix"), items)
     names = tuple(_criterion(name, assembly, table, "minimize") for name in objectives)
     return Definition(assembly, names, held, found.inputs, steps)
+
+
+def _specified(assembly: Assembly, **sides: Amount | None) -> Assembly:
+    unit = assembly.unit_of("tolerance")
+    return assembly.with_specification(
+        **{
+            side: None if value is None else parse_amount(value, unit, setting(side))
+            for side, value in sides.items()
+        }
+    )
 
 
 def _numbered(functions: Functions, assembly: Assembly, steps: int | None) -> Functions:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.errors import warn
+from tolsel_evo.model.numbers import show
 from tolsel_evo.model.settings import setting
 from tolsel_evo.model.stacks import STACK_MODELS, ClosedForm, Stack
 
@@ -18,6 +19,8 @@ def tell_about_stacks(assembly: Assembly, asked: Collection[str]) -> None:
                 f"plan; to hold its rejects, use {setting('limits', {'rejects': 'PPM'})}, and to "
                 "hold its ± tolerance, give it a limit too"
             )
+        if _is_counted(assembly, name, asked) and not stack.curved:
+            _tell_if_off_target(assembly, stack)
     tell_about_formulas(assembly, asked)
 
 
@@ -68,6 +71,22 @@ def _is_counted(assembly: Assembly, name: str, asked: Collection[str]) -> bool:
     )
     own = {f"rejects:{stack.name}", f"rejects:{name}", *(() if is_column else ("rejects",))}
     return bool(stack.loss) or (stack.specified and not own.isdisjoint(asked))
+
+
+def _tell_if_off_target(assembly: Assembly, stack: Stack) -> None:
+    """Say so where no choice of processes brings a chain's middle within its limits."""
+    terms = [(each, stack.terms.get(each.name, 0)) for each in assembly.dimensions]
+    nominal = sum((each.size * factor for each, factor in terms), stack.constant)
+    reach = sum(
+        abs(factor) * each.quantity * max(abs(process.offset) for process in each.processes)
+        for each, factor in terms
+    )
+    too_small = stack.lower is not None and nominal + reach < stack.lower
+    if too_small or (stack.upper is not None and nominal - reach > stack.upper):
+        warn(
+            f'the nominal size of stack "{stack.name}", {show(nominal)}, is outside its lower and '
+            "upper limits; check that the nominals and directions were read"
+        )
 
 
 def _tell_about_centring(assembly: Assembly, stack: Stack) -> None:

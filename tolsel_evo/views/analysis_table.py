@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tolsel_evo.analysis.stack_up import Analysis, Conformance, StackAnalysis
-from tolsel_evo.choosing.front_words import aligned
+from tolsel_evo.choosing.front_words import aligned, short_number
 from tolsel_evo.model.numbers import show
 from tolsel_evo.views.terminal import print_table, say
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tolsel_evo.selective.report import PairAnalysis
 
 _DIGITS = 7
+_TINY = 1e-6
 
 
 def print_analysis(analysis: Analysis) -> None:
@@ -148,7 +149,8 @@ def _print_totals(analysis: Analysis) -> None:
     if not analysis.assembly.unit_of("tolerance"):
         units.pop("tolerance", None)
     for name, total in analysis.totals.items():
-        row = [f"{name} ({units[name]})" if name in units else name, show(total, _DIGITS)]
+        shown = short_number(total) if 0 < total < _TINY else show(total, _DIGITS)
+        row = [f"{name} ({units[name]})" if name in units else name, shown]
         if name in analysis.limits:
             row += [show(analysis.limits[name]), "within" if analysis.within[name] else "OVER"]
         rows.append(row + [""] * (4 - len(row)) if analysis.limits else row)

@@ -20,6 +20,7 @@ NAMED = "bore,ream,0.02,3,hone,0.005,7\nseat,hone,0.01,2,,,\n"
         "Feature,tol_ream,cost_ream,tol_hone,cost_hone\n" + BODY,
         "Feature,ream ± (mm),ream: unit cost (€),hone ± (mm),hone: unit cost (€)\n" + BODY,
         "Feature,ream tol,ream cost,hone tol,hone cost\n,mm,€,mm,€\n" + BODY,
+        "Feature,ream tol,ream cost,hone tol,hone cost\n,-,€,-,€\n" + BODY,
         ",ream,,hone,\nFeature,Tolerance,Cost,Tolerance,Cost\n" + BODY,
         "Feature,ream,ream,hone,hone\n,Tolerance,Cost,Tolerance,Cost\n" + BODY,
         "Feature,Tolerance,,Cost,\n,ream,hone,ream,hone\nbore,0.02,0.005,3,7\nseat,,0.01,,2\n",

@@ -151,6 +151,7 @@ def _stacked(sheet: Sheet, groups: Groups, header: Row, start: int, end: int) ->
     body = sheet.rows[end:]
     grouped = {column for group in groups.values() for column in group}
     units = {c: str(cell) for row in body[:1] for c, cell in row.cells.items() if c in grouped}
+    units = {column: text for column, text in units.items() if not _EMPTY.fullmatch(text)}
     if units and all(map(unit_named, units.values())):
         body = body[1:]
         groups = {

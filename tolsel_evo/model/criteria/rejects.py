@@ -20,6 +20,7 @@ from tolsel_evo.model.reliability.guide import linearised
 from tolsel_evo.model.reliability.indices import FLOOR, LARGEST, compressed, index_of, share_at
 from tolsel_evo.model.reliability.modes import Mode
 from tolsel_evo.model.reliability.system import System
+from tolsel_evo.model.settings import setting
 from tolsel_evo.model.stacks import Stack
 
 MILLION = 1e6
@@ -167,8 +168,8 @@ def specified_stacks(assembly: Assembly, name: str | None = None) -> list[Stack]
     if not any(each.specified for each in stacks):
         raise InputError(
             f'stack "{name}" has no lower or upper' if name else "no stack has a lower or an upper",
-            "rejects are the assemblies outside those limits, so give at least one of them under "
-            "[[stack]] in a problem file",
+            "rejects are the assemblies outside those limits, so give "
+            f"{setting('lower')} or {setting('upper')}, or set them in a file's [[stack]]",
             place="rejects",
         )
     return [each for each in stacks if each.specified]
