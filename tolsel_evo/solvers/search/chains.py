@@ -102,6 +102,7 @@ class ChainRunner:
                 is_changed=np.zeros(dimensions, dtype=np.int64),
                 undo=np.zeros(metropolis.MOST_CHANGES, dtype=np.int64),
                 point=np.zeros(3),
+                cover=np.full(3, np.inf),
                 state=np.zeros(3, dtype=np.int64),
                 visited=self._visited,
             )

@@ -112,7 +112,7 @@ class Workspace(NamedTuple):
 
     Attributes:
         totals: (rows,). users: (machines,). plan, changed, is_changed: (dimensions,), the current
-            plan and where it differs from the best. undo: (MOST_CHANGES,). point: (3,).
+            plan and where it differs from the best. undo: (MOST_CHANGES,). point, cover: (3,).
         state: (3,), the random state, the plan's code and the number of limits broken.
         visited: A hash table of plans' codes, of a power of two; of length 1 for none.
     """
@@ -124,6 +124,7 @@ class Workspace(NamedTuple):
     is_changed: IntVector
     undo: IntVector
     point: FloatVector
+    cover: FloatVector
     state: IntVector
     visited: IntVector
 
@@ -286,8 +287,13 @@ def _row_to_offset(
 
 
 @inner
-def _covered(front: FrontIndex, point: Floats) -> bool:
-    """Whether a point of the front is known to match or beat this one."""
+def _covered(front: FrontIndex, point: Floats, cover: Floats) -> bool:
+    """Whether a point of the front is known to match or beat this one.
+
+    `cover` is the last that did, which mostly does again.
+    """
+    if (cover[0] <= point[0]) & (cover[1] <= point[1]) & (cover[2] <= point[2]):
+        return True
     layer = len(front.heights) - 1
     while layer >= 0 and front.heights[layer] > point[2]:
         layer -= 1
@@ -302,7 +308,12 @@ def _covered(front: FrontIndex, point: Floats) -> bool:
             low = middle
         else:
             high = middle
-    return front.corners[low, 1] <= point[1]
+    cover[0], cover[1], cover[2] = (
+        front.corners[low, 0],
+        front.corners[low, 1],
+        front.heights[layer],
+    )
+    return cover[1] <= point[1]
 
 
 @inner
@@ -310,14 +321,15 @@ def _report(
     table: SparseTable, chains: Chains, chain: int, front: FrontIndex, space: Workspace
 ) -> None:
     """Note the current plan as visited, and hand it back if it may join the front."""
-    space.visited[_slot(space.visited, space.state[_CODE])] = space.state[_CODE]
+    if len(space.visited) > 1:
+        space.visited[_slot(space.visited, space.state[_CODE])] = space.state[_CODE]
     count, room, point = chains.counts[chain], chains.found.shape[1], space.point
     if space.state[_BROKEN]:
         return
     point[0] = point[1] = point[2] = -math.inf
     for row, objective in enumerate(table.objective_of):
         point[objective] = max(point[objective], space.totals[row])
-    if _covered(front, point):
+    if _covered(front, point, space.cover):
         return
     for back in range(min(count, _RECENT)):
         met = chains.points[chain, (count - 1 - back) % room]
@@ -394,7 +406,7 @@ def run_chains(
         cooling = (last / temperature) ** (1 / max(steps - 1, 1)) if temperature else 0.0
         is_new = not _was_visited(space.visited, space.state[_CODE])
         above_best, changed, idle, focus, broken = 0.0, 0, moves.patience, -1, _ANY_ROW
-        best_feasible = not space.state[_BROKEN]
+        best_feasible, rises = not space.state[_BROKEN], 1.0
         for step in range(steps):
             if idle >= moves.patience:
                 broken = _broken_row(table, subproblems, chain, space)
@@ -436,9 +448,15 @@ def run_chains(
 
             accepted = rise <= 0
             if rise > 0:
-                accepted = temperature > 0 and _uniform(space.state) < math.exp(-rise / temperature)
+                if temperature > 0:
+                    # exp(-x) < 1 / (1 + x + x²/2) settles most draws without an exponential.
+                    draw, height = _uniform(space.state), rise / temperature
+                    possible = draw * (1 + height + height * height / 2) < 1
+                    accepted = possible and draw < math.exp(-height)
                 tallies[0] += 1
-                tallies[1] += math.log(rise)
+                rises *= rise
+                if not 1e-200 < rises < 1e200:
+                    tallies[1], rises = tallies[1] + math.log(max(rises, 1e-320)), 1.0
                 tallies[2] += accepted
             temperature *= cooling
             idle += 1 if broken < 0 else 3
@@ -458,3 +476,4 @@ def run_chains(
                 if above_best < -1e-14 and broken < 0:
                     idle = 0
                 above_best, changed, best_feasible = 0.0, 0, is_feasible
+        tallies[1] += math.log(rises)
