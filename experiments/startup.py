@@ -1,9 +1,12 @@
-"""How long a small solve takes from the shell, against importing NumPy. Target: four times.
+"""How long a small solve takes from the shell, against importing NumPy.
 
 python experiments/startup.py [--publish]
+
+It first compiles the package to bytecode, as an install does.
 """
 
 import argparse
+import compileall
 import shutil
 import statistics
 import subprocess
@@ -12,6 +15,8 @@ import time
 from pathlib import Path
 
 from publishing import markdown_table, publish
+
+import tolsel_evo
 
 ROUNDS = 21
 
@@ -26,6 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--publish", action="store_true", help="rewrite the figures in the docs")
     arguments = parser.parse_args()
+    compileall.compile_dir(Path(tolsel_evo.__file__).parent, quiet=1)
     tolsel = shutil.which("tolsel", path=Path(sys.executable).parent) or "tolsel"
     commands = {
         'python -c "import numpy"': [sys.executable, "-c", "import numpy"],

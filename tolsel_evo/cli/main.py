@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns failures into messages and exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -102,6 +103,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # The usual collections, and the one at exit, would take a tenth of a small run.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A redirected stream on Windows would otherwise take a code page, and fail on µ or Ø.
@@ -114,4 +117,5 @@ def main() -> None:
             tell(f"error: standard output can't be written: {error.strerror}")
             status = InputError.exit_status
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()
     sys.exit(status)

@@ -17,7 +17,7 @@ _MOST_HEADERS = 300
 _LEAST_SHARE = 0.8
 _LEAST_HANGUL = 8
 _CELL = re.compile(r'[^,;\t|"\r\n]*[^\x00-\x7f][^,;\t|"\r\n]*')
-_WORD = re.compile(r"[\u3040-\ud7ff]{2}")
+_WORD = r"[\u3040-\ud7ff]{2}"
 
 
 def east_asian_code_page(data: bytes) -> str | None:
@@ -28,9 +28,9 @@ def east_asian_code_page(data: bytes) -> str | None:
             text = data.decode(name)[:_SAMPLE]
         except UnicodeError:
             continue
-        words = _WORD.findall(text)
+        words = re.findall(_WORD, text)
         cells = (cell[0].strip() for cell in islice(_CELL.finditer(text[:4096]), _MOST_HEADERS))
-        headers = sum(1 for cell in cells if _WORD.search(cell) and usual_name(cell))
+        headers = sum(1 for cell in cells if re.search(_WORD, cell) and usual_name(cell))
         wide = [each for each in text if not each.isascii()]
         share = sum(_is_everyday(each, name) for each in wide) / max(len(wide), 1)
         # Two thirds of everyday Chinese also reads as Korean, so a few syllables prove nothing.

@@ -55,7 +55,8 @@ _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 _PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−–]")
 _SIDE = re.compile(r"([-+−–]|upper|lower|plus|minus)?[ ,]*(.*)", re.IGNORECASE)
 _LATIN, _OTHER = "[A-Za-zÀ-ÿ]", r"[\u0400-\u052f\u3040-\ud7ff]"
-_SCRIPT_CHANGE = re.compile(rf"(?<={_LATIN})\W*(?={_OTHER})|(?<={_OTHER})\W*(?={_LATIN})")
+# Wide ranges are slow to compile, so that waits for a header that needs them.
+_SCRIPT_CHANGE = rf"(?<={_LATIN})\W*(?={_OTHER})|(?<={_OTHER})\W*(?={_LATIN})"
 _BETWEEN_WORDS = re.compile(r"\s*[/|]\s*|\s+(?:[-–]\s+)?")
 _LAST_WORD = re.compile(r"(.+?)(?:[ _]in)?(?:[ _,/-]+([^ _,/-]+)|([$€£%]))")
 
@@ -148,7 +149,8 @@ def roles_of(header: Header) -> Mapping[str, int]:
 
 def _in_two_languages(name: str) -> dict[str, int]:
     """The roles that both halves of a header such as `Nennmaß / Nominal` stand for."""
-    for gap in (*_SCRIPT_CHANGE.finditer(name), *islice(_BETWEEN_WORDS.finditer(name), 8)):
+    changes = () if name.isascii() else re.finditer(_SCRIPT_CHANGE, name)
+    for gap in (*changes, *islice(_BETWEEN_WORDS.finditer(name), 8)):
         first, second = _known(name[: gap.start()]), _known(name[gap.end() :])
         if shared := [role for role in first if role in second]:
             return {role: min(first[role], second[role]) for role in shared}

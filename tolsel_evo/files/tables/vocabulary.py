@@ -70,4 +70,4 @@ def any_word(kind: str) -> str:
 def mention_of(kind: str) -> re.Pattern[str]:
     """Finds a word of a kind in a text. Chinese and Japanese need no space round it."""
     letter = r"[^\W\u3040-\u9fff]"
-    return re.compile(rf"(?<!{letter}){any_word(kind)}(?!{letter})", re.IGNORECASE)
+    return re.compile(rf"(?<!{letter})(?i:{any_word(kind)})(?!{letter})")

@@ -21,7 +21,8 @@ _LONGEST = 80
 _TOLERANCES = {"tolerance", "grade", "zone", "capability", *DEVIATIONS}
 _PRICES = {"cost", "time", "total_cost", "total_time"}
 _TELLING = {*_TOLERANCES, *_PRICES, "setup_cost", "setup_time"}
-_GAP = re.compile(r"[\s_:/.,–-]+|(?<=[^\W\d])(?=\d+$)|(?<=[\u3040-\ud7ff])(?=[\u3040-\ud7ff])")
+_GAP = r"[\s_:/.,–-]+|(?<=[^\W\d])(?=\d+$)"
+_EAST_ASIAN_GAP = r"(?<=[\u3040-\ud7ff])(?=[\u3040-\ud7ff])"
 _BRACKET = re.compile(r" ?[(\[（]([^()\[\]（）]*)[)\]）]")
 _EMPTY = re.compile(r"[-–—x/]*|n/?a|n\.a\.|none", re.IGNORECASE)
 
@@ -96,7 +97,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         if not unit_named(found[1]):
             yield found[1], text[: found.start()] + text[found.end() :]
     bare, units = _BRACKET.sub("", text), "".join(each[0] for each in _BRACKET.finditer(text))
-    for gap in _GAP.finditer(bare):
+    for gap in re.finditer(_GAP if bare.isascii() else f"{_GAP}|{_EAST_ASIAN_GAP}", bare):
         before, after = bare[: gap.start()], bare[gap.end() :]
         if before and after:
             yield before, after + units
