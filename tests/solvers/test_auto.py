@@ -192,3 +192,21 @@ def test_code_that_is_not_in_the_cache_is_compiled_by_a_child(tmp_path, monkeypa
     twice = sys.modules.pop("cold_kernel").twice
     assert (twice(4), len(twice.stats.cache_hits)) == (8, 1)
     assert Kernels().ready("cold_kernel")
+
+
+def test_a_limit_that_is_not_linear_gets_its_bound_after_the_search(monkeypatch):
+    from tolsel_evo.solvers.bounds.anytime import GapSearch
+
+    searched, start = [], GapSearch.start
+    monkeypatch.setattr(GapSearch, "start", lambda self: (searched.append(calls[0]), start(self)))
+    calls = [0]
+
+    def wear(plans):
+        calls[0] += len(plans)
+        return (plans == 0).sum(axis=1) ** 1.5
+
+    base = generate(30)
+    assembly = dataclasses.replace(base.assembly, criteria={"wear": wear})
+    result = solve(Problem(assembly, base.objectives, {**base.limits, "wear": 8}), seconds=1)
+    assert len(result.front) and not result.exact and result.gap > 0
+    assert searched[0] > calls[0] / 2

@@ -12,7 +12,7 @@ import numpy as np
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.result import Result
-from tolsel_evo.solvers.bounds.abilities import has_bounds
+from tolsel_evo.solvers.bounds.abilities import has_bounds, nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget, BudgetSpent
 from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimitExceeded
 from tolsel_evo.solvers.milp import TIES_NOTE
@@ -28,6 +28,7 @@ SEARCH = "annealing"
 DEFAULT_SECONDS = 30.0
 
 _SEARCH_KERNELS = "tolsel_evo.solvers.annealing.solver"
+_BOUNDS = "tolsel_evo.solvers.bounds.anytime"
 _LEAST_STRICT_SECONDS = 3
 """A shorter run could do nothing but load its libraries, so that is left off its clock."""
 
@@ -36,6 +37,8 @@ _HEAD_START = 0.1
 _PROOF = 0.7
 _WINDING_UP = 0.03
 _LEAST_STALL = 1 / 6
+_RELAXED_BOUNDS = 0.15
+"""A relaxation can prove no front, and slows a search that scores in Python. So it comes last."""
 
 _POLL_SECONDS = 0.02
 _EXCHANGE_SECONDS = 0.25
@@ -63,6 +66,7 @@ class Race:
         self._timed = self._seconds < math.inf
         self._strict = not budget.evaluations and self._seconds >= _LEAST_STRICT_SECONDS
         self._kernels = Kernels()
+        self._relaxed = bool(nonlinear_criteria(self._problem))
         self._bounds: GapSearch | None = None
         self._proving = self._only_bounding = False
         self._begun = time.perf_counter() - budget.elapsed
@@ -83,6 +87,9 @@ class Race:
                 if searching:
                     self._search(rng)
             self._only_bounding = True
+            if self._timed and self._relaxed and self._bounds is None:
+                self._seconds = min(self._seconds, self._elapsed + _RELAXED_BOUNDS * self._seconds)
+                self._start_bounds()
             self._wait(lambda: not self._bounding)
             return self._result()
         except KeyboardInterrupt:
@@ -152,7 +159,7 @@ class Race:
 
     def _start_bounds(self, steps: float = math.inf) -> None:
         if self._bounds is None and has_bounds(self._problem):
-            self._load("tolsel_evo.solvers.bounds.anytime", wait=True)
+            self._load(_BOUNDS, wait=True)
             from tolsel_evo.solvers.bounds.anytime import GapSearch
 
             self._bounds = GapSearch(self._problem, steps)
@@ -161,8 +168,10 @@ class Race:
 
     def _load_search(self) -> bool:
         """Whether there is time to search. With no plan yet, there always is."""
-        if self._timed:
+        if self._timed and not self._relaxed:
             self._start_bounds()
+        elif self._timed and has_bounds(self._problem):
+            self._load(_BOUNDS, wait=True)
         self._wait(lambda: self._load(_SEARCH_KERNELS))
         if self._left > 0 and self._load(_SEARCH_KERNELS):
             return True
@@ -206,7 +215,10 @@ class Race:
         self._share = max(self._share, elapsed / self._seconds if self._timed else share / 2)
         self._report(min(self._share, 1.0))
         if self._timed and elapsed > _HEAD_START * self._seconds:
-            self._start_bounds()
+            # With no plan by half time, even a relaxation is worth asking whether there is any.
+            due = 1 - _RELAXED_BOUNDS if len(self._points) else 0.5
+            if not self._relaxed or elapsed > due * self._seconds:
+                self._start_bounds()
             if elapsed > self._exchanged:
                 self._exchange()
         if self._bounds and self._bounds.settled and not self._only_bounding:
@@ -226,7 +238,9 @@ class Race:
         before, budget = self._elapsed, self._budget
         if self._bounds:
             found, rounded = self._bounds.plans()
-            budget.adopt(np.vstack([found, rounded]))
+            # A relaxation's plans mostly break the limit that it left out, which is slow to score.
+            if not (self._relaxed and budget.spent):
+                budget.adopt(np.vstack([found, rounded]))
             if not budget.spent:  # the search has yet to read them
                 budget.start = np.vstack([budget.start, rounded.astype(budget.start.dtype)])
         front = budget.front()
