@@ -1,6 +1,6 @@
 """Runs the studies of configs/, and rewrites their results in docs/.
 
-`python experiments/studies.py` runs them all afresh, in about 20 minutes on two cores. Name some
+`python experiments/studies.py` runs them all afresh, in about 30 minutes on two cores. Name some
 to run only those. `--keep DIR` keeps their folders there, and reuses the runs that those hold.
 """
 

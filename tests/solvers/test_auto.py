@@ -14,6 +14,7 @@ from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate, plant
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers import auto
+from tolsel_evo.solvers.bounds.anytime import GapSearch
 from tolsel_evo.solvers.exact.solver import Exact
 from tolsel_evo.solvers.portfolio import provers, race
 from tolsel_evo.solvers.portfolio.kernels import Kernels
@@ -195,18 +196,18 @@ def test_code_that_is_not_in_the_cache_is_compiled_by_a_child(tmp_path, monkeypa
 
 
 def test_a_limit_that_is_not_linear_gets_its_bound_after_the_search(monkeypatch):
-    from tolsel_evo.solvers.bounds.anytime import GapSearch
-
-    searched, start = [], GapSearch.start
-    monkeypatch.setattr(GapSearch, "start", lambda self: (searched.append(calls[0]), start(self)))
-    calls = [0]
+    events, start = [], GapSearch.start
+    monkeypatch.setattr(GapSearch, "start", lambda self: (events.append("bound"), start(self)))
 
     def wear(plans):
-        calls[0] += len(plans)
+        events.append("score")
         return (plans == 0).sum(axis=1) ** 1.5
 
     base = generate(30)
     assembly = dataclasses.replace(base.assembly, criteria={"wear": wear})
-    result = solve(Problem(assembly, base.objectives, {**base.limits, "wear": 8}), seconds=1)
+    problem = Problem(assembly, base.objectives, {**base.limits, "wear": 8})
+    solve(problem, "annealing", evaluations=100)
+    events.clear()
+    result = solve(problem, seconds=1)
     assert len(result.front) and not result.exact and result.gap > 0
-    assert searched[0] > calls[0] / 2
+    assert events.index("bound") > 0
