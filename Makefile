@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo docs test
+.PHONY: demo docs kernels lint test
 
 demo: .venv/.core
 	$(BIN)/tolsel run configs/quick.toml --out results/quick
@@ -9,11 +9,18 @@ demo: .venv/.core
 docs: .venv/.test
 	$(BIN)/mkdocs build
 
-test: docs
+lint: docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Importing the solvers compiles them. Otherwise each test process would.
+kernels: .venv/.test
+	$(BIN)/python -c "import tolsel_evo.solvers.annealing.solver, tolsel_evo.solvers.exact.compiled"
+
+test: .venv/.test
+	$(MAKE) --jobs 2 lint kernels
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 $(BIN)/pip:

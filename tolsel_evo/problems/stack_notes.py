@@ -1,6 +1,7 @@
 """What a user should be told about the stacks of a problem."""
 
 from collections.abc import Collection
+from decimal import Decimal
 
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly
@@ -75,7 +76,7 @@ def _is_counted(assembly: Assembly, name: str, asked: Collection[str]) -> bool:
 
 def _tell_if_off_target(assembly: Assembly, stack: Stack) -> None:
     """Say so where no choice of processes brings a chain's middle within its limits."""
-    terms = [(each, stack.terms.get(each.name, 0)) for each in assembly.dimensions]
+    terms = [(each, stack.terms.get(each.name, Decimal(0))) for each in assembly.dimensions]
     nominal = sum((each.size * factor for each, factor in terms), stack.constant)
     reach = sum(
         abs(factor) * each.quantity * max(abs(process.offset) for process in each.processes)
