@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests make bytecode only for what they import, which is far quicker than pip's making it all.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo docs kernels lint test
 
 demo: .venv/.core
@@ -17,7 +20,7 @@ lint: docs
 
 # Importing the solvers compiles them. Otherwise each test process would.
 kernels: .venv/.test
-	$(BIN)/python -c "import tolsel_evo.solvers.annealing.solver, tolsel_evo.solvers.exact.compiled"
+	$(BIN)/python -c "$(foreach each,annealing.solver bounds.anytime exact.compiled,import tolsel_evo.solvers.$(each);)"
 
 test: .venv/.test
 	$(MAKE) --jobs 2 lint kernels
@@ -32,5 +35,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[docs,test]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[docs,test]"
 	touch $@ .venv/.core
