@@ -12,6 +12,9 @@ import tolsel_evo as ts
 from tests.oracle import assert_sound, points_of
 from tolsel_evo.problems.generator import plant
 from tolsel_evo.solvers.annealing import operators
+from tolsel_evo.solvers.annealing.individuals import solutions_of
+from tolsel_evo.solvers.search.local_search import LocalSearch
+from tolsel_evo.solvers.search.options import SearchOptions
 
 PROBLEM = plant(30, 10, 6)
 
@@ -97,3 +100,46 @@ def test_a_mutation_flips_one_machine_of_a_copy():
         assert mutant == individual
     assert len(flips) == 10
     assert individual.machines.tolist() == before.tolist()
+
+
+def test_while_nothing_is_feasible_the_fitter_half_goes_on_twice():
+    sizes = []
+
+    class Mine(ts.Annealing):
+        def register(self, toolbox, problem):
+            anneal = toolbox.anneal
+
+            def spy(population, temperatures):
+                sizes.append([len(solver.last), len(population)])
+                return anneal(population, temperatures)
+
+            def evaluate(population, evaluate=toolbox.evaluate):
+                solver.last, fitnesses = population, evaluate(population)
+                assert min(fitnesses) > (-1,)
+                return fitnesses
+
+            toolbox.register("anneal", spy)
+            toolbox.register("evaluate", evaluate)
+
+    solver = Mine()
+    impossible = ts.Problem(PROBLEM.assembly, PROBLEM.objectives, {"tolerance": 1e-6})
+    assert not len(ts.solve(impossible, solver, evaluations=6000).front)
+    assert len(sizes) > 2
+    assert all(after == 2 * math.ceil(before / 2) for before, after in sizes)
+
+
+def test_fitness_is_the_lag_less_the_last_gain_of_at_most_one_change():
+    budget = ts.Budget(PROBLEM, evaluations=10_000)
+    search = LocalSearch(budget, SearchOptions(seeding=False), np.random.default_rng(0), 6, True)
+    population, _ = operators.anneal(search, operators.seed_population(search), (0, 0))
+    falls = np.array([each.fall for each in population]) / search.model.grain
+    assert falls.max() > 0
+    lags = search.parents.lags(solutions_of(population, PROBLEM.sizes)) / search.model.grain
+    fitnesses = np.ravel(operators.evaluate(search, [each.clone() for each in population]))
+    assert fitnesses == pytest.approx(lags - falls.clip(max=1))
+
+
+def test_the_logbook_counts_generations_and_evaluations():
+    _, logbook = run()
+    assert logbook.select("gen") == list(range(len(logbook)))
+    assert np.diff(logbook.select("evaluations")).min() > 0

@@ -108,3 +108,13 @@ def test_pymoo_is_told_each_plans_objectives_and_violation(rng):
     assert population.get("CV")[:, 0] == pytest.approx(scores.violation)
     assert population.get("FEAS")[:, 0].tolist() == scores.feasible.tolist()
     assert set(scores.feasible) == {False, True}
+
+
+def test_a_generation_has_as_many_children_as_asked_and_some_come_from_the_archive(monkeypatch):
+    budget = Budget(generate(30, "plant"), evaluations=10_000)
+    search = LocalSearch(budget, SearchOptions(), np.random.default_rng(0), 6, uphill=False)
+    seeds, asked, at_gaps = search.seeds(), [], search.parents.at_gaps
+    monkeypatch.setattr(search.parents, "at_gaps", lambda n: asked.append(n) or at_gaps(n))
+    children = MemeticMating(search, 0.5)._breed(seeds.plans, seeds.keys, np.arange(len(seeds)), 40)
+    assert (len(children), asked, children.machines.dtype) == (40, [12], bool)
+    assert np.isnan(children.keys[:, 0]).tolist() == [True] * 20 + [False] * 20

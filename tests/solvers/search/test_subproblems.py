@@ -11,6 +11,7 @@ from tolsel_evo.problems.generator import generate
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.search.candidates import random_neighbours
 from tolsel_evo.solvers.search.front_survey import FrontSurvey
+from tolsel_evo.solvers.search.guidance import Guidance
 from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
 from tolsel_evo.solvers.search.scalarization import weight_grid
@@ -102,3 +103,46 @@ def test_a_random_neighbour_differs_within_the_radius(radius):
     neighbours = random_neighbours(plans, sizes, radius, np.random.default_rng(0))
     assert set((neighbours != plans).sum(axis=1)) == set(range(1, radius + 2))
     assert [set(each) for each in neighbours.T] == [set(range(size)) for size in sizes]
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_the_rows_of_a_subproblem_give_the_energy_of_its_objectives(known):
+    search, _ = seeded_search()
+    aimed, scalarization = search.parents.at_gaps(20), search.scalarization
+    offsets = np.zeros((len(aimed), len(search.model.offsets)))
+    rows = scalarization.priced(scalarization.subproblems(aimed, offsets), aimed.prices, known)
+    points = aimed.keys[:, :2] + 50
+    over = np.maximum(points - rows.caps[:, :2], 0)
+    energies = (rows.weights[:, :2] * points + rows.penalties[:, :2] * over).sum(axis=1)
+    assert over.any()
+    assert energies == pytest.approx(scalarization.energy(aimed, points))
+    # Breaking a limit costs more than its price, which is known only to a guided search.
+    assert (rows.penalties[:, 2:] > aimed.prices[:, 2:] * known).all()
+    assert np.ptp(rows.penalties[:, 2:], axis=0).any() == known
+
+
+def test_reference_points_reach_a_tenth_of_the_range_past_the_ends():
+    survey = survey_of([(1000, 4000), (1501, 2501), (2000, 2000)])
+    ends = survey.points[[0, -1]].repeat(2000, axis=0)
+    beyond = survey.points.min(axis=0) - survey.references(ends, np.random.default_rng(0)).min(0)
+    assert beyond == pytest.approx(0.1 * np.ptp(survey.points, axis=0), rel=0.05)
+
+
+def test_with_three_objectives_a_reference_point_is_near_and_better_in_one():
+    problem = Problem(generate(8).assembly, ["cost", "time", "tolerance"])
+    budget, rng = Budget(problem), np.random.default_rng(0)
+    budget.score(rng.integers(problem.sizes, size=(20_000, 8)))
+    survey = FrontSurvey(problem.scorer, budget.archive.members(), np.ones(3))
+    apart = survey.references(survey.points, rng) - survey.points
+    assert len(survey) > 100
+    assert ((apart <= -1).sum(axis=1) == 1).all()
+    spacing = np.ptp(survey.points, axis=0) / len(survey) ** 0.5
+    assert (apart + 1).clip(min=0).mean(axis=0) == pytest.approx(spacing * 2 / 3, rel=0.3)
+
+
+def test_guidance_ranks_every_process_once():
+    search = LocalSearch(Budget(generate(40)), SearchOptions(), np.random.default_rng(0), 6, True)
+    costs = np.random.default_rng(0).random((3, len(search.model.table.dimension_of)))
+    order = Guidance.of(search.model.table, costs).by_promise
+    assert costs.shape[1] > 64
+    assert (np.sort(order, axis=1) == np.arange(costs.shape[1])).all()
