@@ -183,8 +183,7 @@ def _analyze_stack(chosen: Assembly, stack: Stack, own: float) -> StackAnalysis:
         nominal, middle, mean = map(to_decimal, (curved.nominal, curved.middle, curved.mean))
         sigma, ends = curved.sigma, curved.ends()
     else:
-        sizes = (each.size * stack.terms.get(each.name, 0) for each in chosen.dimensions)
-        nominal = sum(sizes, stack.constant)
+        nominal = chosen.nominal_of(stack)
         middle = nominal + sum(spread.offset for spread in spreads)
         mean = middle + sum(spread.bias for spread in spreads)
         sigma = math.sqrt(sum(spread.three_sigma_squared for spread in spreads)) / 3

@@ -125,11 +125,13 @@ class _Columns:
             is_curves = "curve" in self._heading.matches or not self._is_plain
             is_range = roles_of(header).keys() & {"min_tolerance", "max_tolerance"}
             return not (is_range and is_curves) and self._has_numbers(column)
-        if role in LIMITS and self._heading.matches.keys() >= set(LIMITS) and self._is_plain:
-            # So that a bad cell is named, and its column doesn't go missing.
-            return any(map(_is_size, self._texts(column)))
         if role in (*_NUMBERS, *LIMITS, "adds", "subtracts"):
-            return "Σ" not in header.text and self._has_numbers(column)
+            if "Σ" in header.text:
+                return False
+            if role in LIMITS and self._is_plain and self._heading.matches.keys() >= set(LIMITS):
+                # So that a bad cell is named, and its column doesn't go missing.
+                return any(map(_is_size, self._texts(column)))
+            return self._has_numbers(column)
         return True
 
     def _has_numbers(self, column: int) -> bool:

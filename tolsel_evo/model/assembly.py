@@ -317,6 +317,11 @@ class Assembly:
         """Stacks by criterion name: the first is `tolerance`, the others go by their own names."""
         return {stack.name if at else "tolerance": stack for at, stack in enumerate(self.stacks)}
 
+    def nominal_of(self, stack: Stack) -> Decimal:
+        """The size of a straight chain with every part at its nominal."""
+        sizes = (each.size * stack.terms.get(each.name, 0) for each in self.dimensions)
+        return sum(sizes, stack.constant)
+
     def with_specification(self, lower: object, upper: object) -> "Assembly":
         """With these specification limits on the first stack, where they are not None."""
         given = {"lower": lower, "upper": upper}

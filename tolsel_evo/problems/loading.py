@@ -180,7 +180,8 @@ def load_definition(
             assembly = replace(assembly, criteria=_numbered(functions, assembly, steps))
         assembly = with_units(assembly, asked)
         held = _limits(filed, assembly, table)
-    assembly = _specified(assembly, lower=lower, upper=upper)
+    sizes = _size(lower, "lower", assembly), _size(upper, "upper", assembly)
+    assembly = assembly.with_specification(*sizes)
     held |= _limits(given, assembly, table)
     held = _model_limit(found, model, held) | held
     if stack is not None:
@@ -193,14 +194,11 @@ def load_definition(
     return Definition(assembly, names, held, found.inputs, steps)
 
 
-def _specified(assembly: Assembly, **sides: Amount | None) -> Assembly:
-    unit = assembly.unit_of("tolerance")
-    return assembly.with_specification(
-        **{
-            side: None if value is None else parse_amount(value, unit, setting(side))
-            for side, value in sides.items()
-        }
-    )
+def _size(value: Amount | None, keyword: str, assembly: Assembly) -> Decimal | None:
+    """A specification limit, in the unit of the first stack."""
+    if value is None:
+        return None
+    return parse_amount(value, assembly.unit_of("tolerance"), setting(keyword))
 
 
 def _numbered(functions: Functions, assembly: Assembly, steps: int | None) -> Functions:

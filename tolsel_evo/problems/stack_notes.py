@@ -1,7 +1,6 @@
 """What a user should be told about the stacks of a problem."""
 
 from collections.abc import Collection
-from decimal import Decimal
 
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly
@@ -76,11 +75,11 @@ def _is_counted(assembly: Assembly, name: str, asked: Collection[str]) -> bool:
 
 def _tell_if_off_target(assembly: Assembly, stack: Stack) -> None:
     """Say so where no choice of processes brings a chain's middle within its limits."""
-    terms = [(each, stack.terms.get(each.name, Decimal(0))) for each in assembly.dimensions]
-    nominal = sum((each.size * factor for each, factor in terms), stack.constant)
+    nominal = assembly.nominal_of(stack)
     reach = sum(
-        abs(factor) * each.quantity * max(abs(process.offset) for process in each.processes)
-        for each, factor in terms
+        abs(stack.terms[each.name]) * each.quantity * max(abs(p.offset) for p in each.processes)
+        for each in assembly.dimensions
+        if each.name in stack.terms
     )
     too_small = stack.lower is not None and nominal + reach < stack.lower
     if too_small or (stack.upper is not None and nominal - reach > stack.upper):

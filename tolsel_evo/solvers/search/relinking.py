@@ -1,4 +1,4 @@
-"""Path relinking (Glover 1997): plans that lie between neighbours on a front."""
+"""Path relinking: plans that lie between neighbours on a front."""
 
 import numpy as np
 
