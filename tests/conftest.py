@@ -36,3 +36,25 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the data folder ../shared is absent")
     return folder
+
+
+class Clock:
+    """Stands in for the `time` module. It moves only when it is told to."""
+
+    def __init__(self):
+        self.now = 1000.0
+
+    def perf_counter(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The time that solvers see, so that no test of a deadline depends on the machine's speed."""
+    clock = Clock()
+    for module in ("budget", "bounds.gap", "portfolio.race"):
+        monkeypatch.setattr(f"tolsel_evo.solvers.{module}.time", clock)
+    return clock

@@ -11,10 +11,11 @@ from tests.oracle import BENCHMARKS, points_of
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.problems.generator import generate, plant
+from tolsel_evo.problems.generator import generate, job_shop, plant
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers import auto
 from tolsel_evo.solvers.bounds.anytime import GapSearch
+from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact.solver import Exact
 from tolsel_evo.solvers.portfolio import provers, race
 from tolsel_evo.solvers.portfolio.kernels import Kernels
@@ -33,6 +34,10 @@ def many_machines(dimensions, objectives):
     machines = {each.name: {"cost": 1} for each in made}
     assembly = dataclasses.replace(problem.assembly, dimensions=tuple(made), machines=machines)
     return Problem(assembly, objectives, problem.limits)
+
+
+def one_objective(problem):
+    return Problem(problem.assembly, ["cost"], problem.limits)
 
 
 def test_a_proof_is_not_cut_short_by_the_evaluations():
@@ -104,11 +109,19 @@ def test_epsilon_reaches_exact():
         (plant(60, 20, 3), ["milp"]),
         (load(SHOP, stack="spotts"), ["exact"]),
         (load("lee-a", stack="hybrid"), ["enumerate"]),
+        (job_shop(11), ["milp", "enumerate"]),
+        (one_objective(plant(300, 8, 1)), ["exact", "milp"]),
+        (one_objective(plant(300, 9, 1)), ["milp", "exact"]),
+        (one_objective(plant(300, 8, 2)), ["milp", "exact"]),
     ],
-    ids=["stacks", "both", "few stacks", "machines", "not linear", "simulated"],
+    ids=lambda value: "" if isinstance(value, list) else value.name,
 )
 def test_the_choice_of_prover(problem, order):
-    assert [each.name for each in provers.choose_provers(problem, Exact())[0]] == order
+    chosen, _ = provers.choose_provers(problem, Exact())
+    assert [each.name for each in chosen] == order
+    assert [each.share for each in chosen] == [1, 1 if "enumerate" in order else 0.2][: len(order)]
+    assert [bool(each.kernels) for each in chosen] == [name == "exact" for name in order]
+    assert all(each.prove.__qualname__.lower().strip("_").startswith(each.name) for each in chosen)
 
 
 def choose(monkeypatch, *names):
@@ -188,7 +201,9 @@ def test_code_that_is_not_in_the_cache_is_compiled_by_a_child(tmp_path, monkeypa
     monkeypatch.syspath_prepend(tmp_path)
     kernels = Kernels()
     assert not kernels.ready("cold_kernel")
+    assert kernels.busy and not kernels.ready("cold_kernel")
     kernels.wait()
+    assert not kernels.busy
     assert kernels.ready("cold_kernel")
     twice = sys.modules.pop("cold_kernel").twice
     assert (twice(4), len(twice.stats.cache_hits)) == (8, 1)
@@ -211,3 +226,62 @@ def test_a_limit_that_is_not_linear_gets_its_bound_after_the_search(monkeypatch)
     result = solve(problem, seconds=1)
     assert len(result.front) and not result.exact and result.gap > 0
     assert events.index("bound") > 0
+
+
+@pytest.mark.parametrize(
+    ("first", "gap", "epsilon", "hinted"),
+    [
+        ("exact", 0.05, 0, True),
+        ("exact", None, 0, True),
+        ("exact", 0.001, 0, False),
+        ("exact", 0.05, 0.1, False),
+        ("milp", 0.05, 0, False),
+    ],
+)
+def test_epsilon_is_suggested_where_it_could_narrow_the_gap(
+    first, gap, epsilon, hinted, monkeypatch
+):
+    choose(monkeypatch, first)
+    found = dataclasses.replace(solve(load("lee-a"), "random", evaluations=1), known_gap=gap)
+    monkeypatch.setattr(race.Race, "run", lambda *_: found)
+    notes = solve(load("lee-a"), epsilon=epsilon).notes
+    assert notes == ("try epsilon=0.01 for a front that is provenly near the best",) * hinted
+
+
+def test_a_reference_front_leaves_time_for_a_second_prover(clock, monkeypatch):
+    def slow(problem, budget, steps):
+        given.append((budget.seconds, steps))
+        clock.sleep(budget.seconds)
+        return budget.result()
+
+    given, chosen = (
+        [],
+        [provers.Prover(name, slow, at) for name, at in [("a", 1), ("b", 0.25), ("c", 1)]],
+    )
+    monkeypatch.setattr(auto, "choose_provers", lambda problem, exact: (chosen, []))
+    with pytest.raises(TooLargeError, match=r"^a can't prove.*; b can't prove[^;]*$"):
+        auto.exact_result(load("lee-a"), seconds=10)
+    assert given == [(8, np.inf), (2, np.inf)]
+
+
+def test_a_reference_front_heeds_the_memory(monkeypatch):
+    monkeypatch.setattr(auto, "MOST_STEPS", 1e9)
+    with pytest.raises(TooLargeError, match=r"0\.001 GiB"):
+        auto.exact_result(load(SHOP, stack="spotts"), memory=0.001)
+
+
+@pytest.mark.parametrize(("each", "ends"), [(1e-5, True), (1e-2, False)])
+def test_listing_is_given_up_once_a_criterion_proves_far_too_slow(each, ends, clock):
+    def own(plans):
+        clock.sleep(each * len(plans))
+        return plans[:, 0]
+
+    problem = load("lee-f", minimize="own", criteria={"own": own})
+    (prover,), _ = provers.choose_provers(problem, Exact())
+    budget = Budget(problem, seconds=20)
+    if ends:
+        assert prover.prove(problem, budget, np.inf).exact
+    else:
+        with pytest.raises(TooLargeError, match="plans are too many"):
+            prover.prove(problem, budget, np.inf)
+        assert budget.elapsed < 6

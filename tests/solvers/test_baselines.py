@@ -7,12 +7,15 @@ import random
 import numpy as np
 import pytest
 
-from tests.oracle import points_of
+import tolsel_evo as ts
+from tests.oracle import points_of, table_problem
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers.baselines import stock_annealing
+from tolsel_evo.solvers.baselines import local_search, stock_annealing
 from tolsel_evo.solvers.baselines.descent import descend
+from tolsel_evo.solvers.baselines.weighted_program import WeightedProgram
+from tolsel_evo.solvers.baselines.weights import dichotomic_weights
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.neighbours import Neighbours
 from tolsel_evo.solvers.run import solve
@@ -108,3 +111,87 @@ def test_stock_annealing_beats_random_search_under_a_tight_limit():
     problem = generate(20, slack=0.2)
     ours, drawn = (solve(problem, s, evaluations=3000).front for s in ("annealing-stock", "random"))
     assert (ours.points.min(axis=0) < drawn.points.min(axis=0, initial=np.inf)).all()
+
+
+def test_a_descent_takes_the_best_changes_first_and_several_at_once():
+    """Only two of the four savings fit under the limit."""
+    table = [[(9, 0, 0), (9 - saving, 0, 1)] for saving in (1, 4, 2, 3)]
+    neighbours = Neighbours(Budget(table_problem(table, ["cost"], {"tolerance": 2})))
+    for first in (0, 1):
+        reached = descend(neighbours, neighbours.score(np.full(4, first)), np.ones(1))
+        assert reached.plan.tolist() == [0, 1, 0, 1]
+    assert neighbours.budget.spent <= 2 * (1 + 4 + 3 + 4) + 4
+
+
+def test_local_search_explores_each_plan_once_and_then_makes_double_changes(monkeypatch):
+    explored, widths, attempt = [], [], local_search._try
+
+    def note(budget, archive, members, dimensions, new):
+        widths.append(dimensions.shape[1])
+        assert (archive.plans[members[:, None], dimensions] != new).all()
+        if widths[-1] == 1:
+            explored.extend(np.unique(archive.found[members]))
+        else:
+            assert len({tuple(pair) for pair in dimensions.tolist()}) == 5 * 4
+            assert len(set(zip(dimensions[:, 0], new[:, 0], strict=True))) > 12
+        attempt(budget, archive, members, dimensions, new)
+
+    monkeypatch.setattr(local_search, "_try", note)
+    problem = generate(5)
+    found = solve(problem, "local-search", evaluations=3000, starts=1)
+    assert len(set(explored)) == len(explored) >= len(found.front)
+    assert (widths[0], widths[-1]) == (1, 2)
+
+
+def test_weights_are_equal_then_each_alone_then_the_normals_of_the_largest_faces():
+    points = [(0, 1000), (1, 500), (4, 100), (10, 0), (3, 400)]
+    budget = Budget(table_problem([[(*each, 0) for each in points]], ["cost", "time"]))
+    budget.score(np.arange(5)[:, None])
+    weights = np.array(list(dichotomic_weights(budget, set()))) * budget.problem.scorer.spans
+    shares = weights[:, 0] / weights.sum(axis=1)
+    assert shares[:3] == pytest.approx([0.5, 1, 0], abs=1e-4)
+    assert sorted(shares[3:5]) == pytest.approx([1 / 7, 4 / 7])
+    assert shares[5] == pytest.approx(5 / 6)
+    assert weights.min() > 0
+
+
+def test_weighted_sum_goes_on_with_more_time_for_the_solves_that_ran_out(monkeypatch):
+    calls, minimise = [], WeightedProgram.minimise
+
+    def slow_at_first(self, weights, start):
+        assert problem.totals([start])["tolerance"] <= problem.limits["tolerance"]
+        calls.append((self.seconds, tuple(weights)))
+        plan = minimise(self, weights, start)
+        self.timed_out = len(calls) == 1
+        return plan
+
+    monkeypatch.setattr(WeightedProgram, "minimise", slow_at_first)
+    problem = generate(5)
+    assert not solve(problem, "weighted-sum", seconds=800).truncated
+    assert {seconds for seconds, _ in calls[:-1]} == {100}
+    assert calls[-1] == (300, calls[0][1])
+
+
+def test_the_weighted_program_keeps_a_start_that_it_has_no_time_to_better():
+    problem = generate(30, "plant")
+    start, program = np.zeros(30, dtype=int), WeightedProgram(Budget(problem))
+    program.seconds = 0
+    assert program.minimise(np.ones(2), start).tolist() == start.tolist()
+    assert program.timed_out
+
+
+@pytest.mark.parametrize("objectives", [2, 3])
+def test_stock_chains_reach_each_end_of_the_front(objectives):
+    weights = stock_annealing._weights(9, objectives, np.random.default_rng(0))
+    assert len(np.unique(weights, axis=0)) == 9
+    assert weights.min() > 0 and (weights.max(axis=0) > 0.95 * weights.sum(axis=1).max()).all()
+    assert objectives == 3 or np.diff(weights[:, 0]) == pytest.approx(0.12)
+
+
+def test_stock_annealing_comes_near_the_front_whatever_the_units():
+    """A weak baseline would flatter our own solvers."""
+    grades = np.arange(4) + np.random.default_rng(0).random((3, 12, 4))
+    table = np.stack([1e6 + 1e4 * grades[0], 5 - grades[1], grades[2] ** 2], axis=-1).round(1)
+    problem = table_problem(table.tolist(), ["cost", "time"], {"tolerance": 60})
+    found, true = solve(problem, "annealing-stock", evaluations=6000), solve(problem, "exact")
+    assert ts.hypervolume_ratio(found.front, true.front) > 0.96

@@ -21,6 +21,8 @@ from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.bounds import leaves, program, ties
 from tolsel_evo.solvers.bounds.model import FREE, LinearModel
+from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.milp import TIES_NOTE, Milp
 from tolsel_evo.solvers.run import Interrupted, solve
 
 
@@ -127,3 +129,36 @@ def test_a_long_solve_by_highs_can_be_ended_and_leaves_nothing_running():
     with pytest.raises(KeyboardInterrupt):
         program.minimise(model, 0, model.caps, np.full(model.machines, FREE), 10**9, interrupt)
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("first", [1, -1])
+def test_of_many_plans_for_a_point_the_best_in_the_other_criteria_is_kept(first, method):
+    table = [[(1, 2, 1), (1, 1, 3), (1, 1, 2), (2, 0, 0)][::first]] * 3
+    assert totals_of(solve(table_problem(table, ["cost"]), "milp")) == [(3, 3, 6)]
+
+
+def test_ties_that_are_too_much_work_leave_a_proven_front_and_a_note(monkeypatch):
+    monkeypatch.setattr(ties, "break_ties", lambda problem, tree: tree.spend(np.inf))
+    problem = load("lee-b", model=1)
+    result = Milp().prove(problem, Budget(problem), 1e12)
+    assert (points_of(result), result.exact) == (brute_front(problem), True)
+    assert result.notes == (TIES_NOTE,)
+
+
+def test_progress_rises_to_its_end_as_the_gap_closes():
+    shares = []
+    solve(generate(8, "plant"), "milp", progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert len({round(share, 1) for share in shares}) > 4
+
+
+def test_highs_that_is_cut_short_gives_a_true_bound():
+    model = LinearModel(generate(20, "plant"))
+    free, spent = np.full(model.machines, FREE), []
+    short, whole = (
+        program.minimise(model, 0, model.caps, free, n, spent.append) for n in (0, 10**6)
+    )
+    assert short.least < whole.least == model.keys(whole.plan[None])[0, 0]
+    assert not short.too_fine
+    assert min(spent) >= 0 and sum(spent) > 1e7

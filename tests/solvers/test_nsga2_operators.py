@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.optimize import minimize
 
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.nsga2.adapter import as_pymoo
 from tolsel_evo.solvers.nsga2.individuals import population_of
 from tolsel_evo.solvers.nsga2.mating import (
     MemeticMating,
@@ -13,6 +17,9 @@ from tolsel_evo.solvers.nsga2.mating import (
     near_mates,
     uniform_crossover,
 )
+from tolsel_evo.solvers.nsga2.solver import Nsga2
+from tolsel_evo.solvers.nsga2.stock import StockNsga2
+from tolsel_evo.solvers.run import solve
 from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
 
@@ -22,9 +29,9 @@ def rng():
     return np.random.default_rng(0)
 
 
-def bred(rng, crossover, standings):
+def bred(rng, crossover, standings, dimensions=30):
     """Two plans that share no gene, and 2,000 of their children before the hill climb."""
-    problem = generate(30, "coupled", slack=1)
+    problem = generate(dimensions, "coupled", slack=1)
     search = LocalSearch(
         Budget(problem, evaluations=9000), SearchOptions(gaps=False), rng, 6, False
     )
@@ -118,3 +125,34 @@ def test_a_generation_has_as_many_children_as_asked_and_some_come_from_the_archi
     children = MemeticMating(search, 0.5)._breed(seeds.plans, seeds.keys, np.arange(len(seeds)), 40)
     assert (len(children), asked, children.machines.dtype) == (40, [12], bool)
     assert np.isnan(children.keys[:, 0]).tolist() == [True] * 20 + [False] * 20
+
+
+def test_crossover_mixes_the_machines_too(rng):
+    search, children = bred(rng, 1, [(0, 0, 0)] * 2, dimensions=3)
+    first, second = search.model.machines_used(search.model.choices(np.repeat([[0], [1]], 3, 1)))
+    assert (children.machines[:, first == second] == first[first == second]).all()
+    assert len(np.unique(children.machines, axis=0)) == 2 ** (first != second).sum() > 2
+    assert np.isinf(children.references).all()  # gaps are off
+
+
+@pytest.mark.parametrize("kind", [Nsga2, StockNsga2])
+def test_a_generation_is_as_large_as_asked(kind, monkeypatch):
+    sizes, advance = [], NSGA2._advance
+    monkeypatch.setattr(
+        NSGA2,
+        "_advance",
+        lambda self, infills: sizes.append(len(infills)) or advance(self, infills),
+    )
+    solve(generate(30), kind(population=14), evaluations=400 if kind is Nsga2 else 50)
+    assert sizes[:2] == [14, 14]
+
+
+def test_the_stock_recipe_is_pymoos_own():
+    """As its page on integer variables has it: whole, distinct plans from rounded SBX and PM."""
+    problem = generate(4)
+    algorithm = StockNsga2(population=30).algorithm(problem)
+    for operator in (algorithm.mating.crossover, algorithm.mating.mutation):
+        assert (operator.prob.value, operator.eta.value, operator.vtype) == (1, 3, float)
+        assert isinstance(operator.repair, RoundingRepair)
+    plans = minimize(as_pymoo(problem), algorithm, ("n_gen", 4), seed=0).pop.get("X")
+    assert (plans.dtype, len(np.unique(plans, axis=0))) == (int, 30)

@@ -118,6 +118,30 @@ def test_a_penalised_plan_is_behind_every_feasible_one():
     values = ProcessSelection(problem, penalised=True).evaluate(plans)
     feasible = problem.totals(plans)["tolerance"] <= float(problem.limits["tolerance"])
     assert (values[~feasible].min(axis=0) > values[feasible].max(axis=0)).all()
+    assert (values[feasible, 0] == problem.totals(plans[feasible])["cost"]).all()
+    by_violation = np.argsort(problem.totals(plans[~feasible])["tolerance"])
+    assert (np.diff(values[~feasible][by_violation], axis=0) >= 0).all()
+
+
+def test_pymoo_sees_the_objectives_and_limits_of_genes_rounded_into_range():
+    problem = ts.load("lee-b", model=1)
+    genes, plans = np.array([[-3, 0.4] * 3, [9, 0.6] * 3]), [[0] * 6, problem.sizes - 1]
+    plans[1][1::2] = 1
+    objectives, excess = ts.as_pymoo(problem).evaluate(genes)
+    totals = problem.totals(plans)
+    assert objectives.T.tolist() == [totals["cost"].tolist(), totals["time"].tolist()]
+    assert (excess[:, 0] > 0).tolist() == (totals["tolerance"] > 0.023).tolist() == [False, True]
+
+
+def test_an_algorithm_is_told_how_many_generations_the_budget_allows():
+    class Noting(NSGA2):
+        def _advance(self, infills):
+            horizons.append(self.termination.n_max_gen)
+            super()._advance(infills)
+
+    horizons = []
+    ts.solve(ts.load("lee-h"), running(lambda: Noting(10)), evaluations=55)
+    assert horizons == [6, 6, 6, 6]
 
 
 def test_global_generators_follow_the_seed_and_are_put_back():

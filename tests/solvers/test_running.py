@@ -1,57 +1,18 @@
-"""The budget, the archive, options, plug-ins and the message for an empty front."""
+"""What `solve` checks and adds: options, arguments, plug-ins and the gap."""
 
-import moocore
-import numpy as np
+import sys
+from dataclasses import dataclass
+from typing import Literal
+
 import pytest
 
-from tests.oracle import points_of, table_problem
+import tolsel_evo as ts
 from tolsel_evo.model.errors import InputError
-from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
-from tolsel_evo.solvers.budget import Budget, BudgetSpent
-from tolsel_evo.solvers.infeasible import infeasible_error
-from tolsel_evo.solvers.registry import make_solver
-from tolsel_evo.solvers.run import solve
-
-
-def test_an_archive_of_100_000_points_loses_none():
-    # Every one of the 2**17 plans is efficient.
-    problem = table_problem([[(2**at, 0, 0), (0, 2**at, 0)] for at in range(17)], ["cost", "time"])
-    plans = np.random.default_rng(0).permutation(2**17)[:, None] >> np.arange(17) & 1
-    budget = Budget(problem)
-    for batch in np.array_split(plans, 1000):
-        budget.score(batch)
-    assert budget.result().front.points[:, 0].tolist() == list(range(2**17))
-
-
-def test_the_archive_is_the_front_of_all_that_was_scored():
-    problem = load("lee-g")
-    plans = np.random.default_rng(1).integers(problem.sizes, size=(9000, len(problem.sizes)))
-    budget = Budget(problem)
-    points = np.concatenate([budget.score(batch).objectives for batch in np.split(plans, 90)])
-    expected = sorted(moocore.filter_dominated(points).tolist())
-    assert budget.result().front.points.tolist() == expected
-
-
-def test_the_last_batch_is_cut_and_kept():
-    budget = Budget(load("lee-a"), evaluations=1)
-    with pytest.raises(BudgetSpent):
-        budget.score([[0, 0, 0, 0], [1, 1, 1, 1]])
-    assert (budget.spent, points_of(budget.result())) == (1, [(31, 11, 0.011)])
-
-
-@pytest.mark.parametrize(
-    ("plans", "message"),
-    [
-        ([0, 0, 0, 0], "one row a plan"),
-        ([[0, 2, 0, 0]], 'dimension "2"; use 0 to 1'),
-        ([[0, 0, -1, 0]], 'dimension "3"'),
-        ([[0.5, 0, 0, 0]], "whole process numbers"),
-    ],
-)
-def test_a_solver_that_scores_a_bad_plan_is_told_why(plans, message):
-    with pytest.raises(InputError, match=message):
-        Budget(load("lee-a")).score(plans)
+from tolsel_evo.solvers.budget import BudgetSpent
+from tolsel_evo.solvers.options import build_options, option
+from tolsel_evo.solvers.registry import make_solver, solver_name
+from tolsel_evo.solvers.run import Interrupted, solve
 
 
 @pytest.mark.parametrize(
@@ -81,10 +42,12 @@ def test_options_are_the_same_as_text_or_as_values():
 
 
 @pytest.mark.parametrize(
-    "budget", [{"seed": -1}, {"evaluations": 0}, {"seconds": 0}, {"seconds": float("nan")}]
+    "budget",
+    [{"seed": -1}, {"seed": 0.5}, {"evaluations": 0}]
+    + [{"seconds": each} for each in (0, "1", float("nan"), float("inf"))],
 )
 def test_a_bad_budget_is_named(budget):
-    with pytest.raises(InputError, match=next(iter(budget))):
+    with pytest.raises(InputError, match=f"{next(iter(budget))} is .*; enter a"):
         solve(load("lee-a"), "random", **budget)
 
 
@@ -101,19 +64,86 @@ def test_a_bad_solver_is_named(name, message):
         make_solver(name)
 
 
-@pytest.mark.parametrize("name", ["auto", "annealing", "slope1"])
-def test_an_impossible_limit_is_proven_whichever_solver_ran(name):
-    result = solve(load("lee-a", model=1, limits={"tolerance": 0.01}), name)
-    message = str(infeasible_error(result))
-    assert message.startswith("no feasible plan exists\n")
-    assert "the limit is 0.01; the best that can be reached is 0.011" in message
+def test_each_kind_of_option_is_converted_and_checked_at_its_ends():
+    @dataclass(frozen=True)
+    class Options:
+        needed: Literal["a", "b"]
+        count: int | None = option(3, "a count", least=1, most=5)
+        rate: float = 0.5
+
+    assert build_options(Options, {"needed": "b"}) == Options("b", 3, 0.5)
+    for count, expected in [("1", 1), (5.0, 5), (None, None)]:
+        built = build_options(Options, {"needed": "a", "count": count, "rate": "0.25"})
+        assert (built, type(built.count)) == (Options("a", expected, 0.25), type(expected))
+    for given, message in [
+        ({}, "missing.*needed"),
+        ({"needed": "c"}, 'needed is "c"; choose from a, b'),
+        ({"count": 0}, 'count is "0"; enter 1 or more'),
+        ({"count": 6}, 'count is "6"; enter 5 or less'),
+        ({"count": "x"}, 'count is "x"; enter a whole number'),
+        ({"rate": [1]}, "rate is .*; enter a number"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            build_options(Options, given)
 
 
-def test_limits_that_clash_are_told_apart_from_one_that_is_impossible():
-    result = solve(load("lee-a", limits={"cost": 18, "time": 12}))
-    assert "each limit can be met, but not all together" in str(infeasible_error(result))
+class Ending(ts.Solver):
+    """Scores one plan, and then raises or returns its `end`."""
+
+    def solve(self, problem, budget, rng):
+        budget.score([rng.integers(problem.sizes)])
+        if isinstance(self.end, type):
+            raise self.end
+        return self.end or budget.result()
 
 
-def test_a_search_that_found_nothing_proves_nothing():
-    result = solve(generate(30, slack=0), "random", evaluations=50)
-    assert "found no feasible plan, though one may exist" in str(infeasible_error(result))
+def ending(end=None, stochastic=True):
+    solver = Ending()
+    solver.end, solver.stochastic = end, stochastic
+    return solver
+
+
+@pytest.mark.parametrize(
+    ("problem", "solver", "options", "message"),
+    [
+        ("lee-a", "auto", {}, "takes a Problem, not str; call load"),
+        (load("lee-a"), Ending, {}, "or an instance"),
+        (load("lee-a"), ending(), {"rate": 1}, "or an instance"),
+        (load("lee-a"), ending([1]), {}, r"Ending returned list; end with budget\.result"),
+    ],
+)
+def test_a_slip_in_a_call_is_named(problem, solver, options, message):
+    with pytest.raises(InputError, match=message):
+        solve(problem, solver, **options)
+
+
+@pytest.mark.parametrize(
+    ("end", "stochastic", "truncated"),
+    [(None, False, False), (BudgetSpent, True, False), (BudgetSpent, False, True)],
+)
+def test_a_run_has_its_solvers_name_and_a_gap_however_it_ends(end, stochastic, truncated):
+    result = solve(load("lee-h"), ending(end, stochastic))
+    assert (result.solver, result.truncated) == (f"{__name__}:Ending", truncated)
+    assert result.gap > 0
+    assert (
+        result.front.plans.tolist() == solve(load("lee-h"), ending(), seed=0).front.plans.tolist()
+    )
+
+
+def test_a_run_that_is_interrupted_says_so():
+    with pytest.raises(Interrupted) as stop:
+        solve(load("lee-a"), ending(KeyboardInterrupt))
+    assert (stop.value.result.truncated, len(stop.value.result.front)) == (True, 1)
+
+
+def test_a_solver_is_found_in_the_working_folder_and_must_be_complete(tmp_path, monkeypatch):
+    (tmp_path / "unfinished.py").write_text(
+        "from tolsel_evo import Solver\nclass Mine(Solver): ..."
+    )
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [each for each in sys.path if each])
+    with pytest.raises(
+        InputError, match='"unfinished:Mine" is not complete; give it a method solve'
+    ):
+        make_solver("unfinished:Mine")
+    assert solver_name(make_solver("slope2")) == "slope2"

@@ -1,11 +1,18 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
 from tests.oracle import assert_sound, points_of, table_problem
+from tests.parts import assembly_of, point
+from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
+from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.neighbours import Neighbours
 from tolsel_evo.solvers.run import solve
-from tolsel_evo.solvers.slope import algorithm1, algorithm3
+from tolsel_evo.solvers.slope import algorithm1, algorithm2, algorithm3
+from tolsel_evo.solvers.slope.walk import Walk
 
 B_BY_SLOPE1 = [(36, 23), (41, 20), (43, 19), (45, 18), (47, 17)]
 
@@ -111,3 +118,93 @@ def test_a_third_objective_is_swept():
     swept, single = (points_of(solve(problem, "slope1", sweep=sweep)) for sweep in (12, 1))
     assert len(swept) > len(single)
     assert all(any(min(np.subtract(old, new)) >= 0 for new in swept) for old in single)
+
+
+@pytest.mark.parametrize("name", ["slope1", "slope3"])
+@pytest.mark.parametrize(("on_limit", "costs"), [("skip", [9, 10]), ("stop", [10])])
+def test_a_move_that_breaks_a_limit_is_skipped_or_ends_the_walk(name, on_limit, costs):
+    table = [[(5, 0, 0), (0, 1, 9)], [(5, 0, 0), (4, 2, 0)]]
+    result = solve(
+        table_problem(table, ["cost", "time"], {"tolerance": 5}), name, on_limit=on_limit
+    )
+    assert ([cost for cost, _ in points_of(result)], result.truncated) == (costs, False)
+
+
+@pytest.mark.parametrize("name", ["slope1", "slope3"])
+def test_the_greatest_saving_that_spends_nothing_comes_first(name, monkeypatch):
+    """Leaving the grinder saves its set-up time, which is just what the slower processes add."""
+    ground = point(1, 9, "grind", time=1, machines=["grinder"])
+    table = [[ground, point(1, 8, "hone", time=2), point(1, 6, "lap", time=3)]]
+    table.append([point(1, 9, "mill", time=1), point(1, 0, "saw", time=2)])
+    problem = Problem(assembly_of(table, machines={"grinder": {"time": 2}}), ["cost", "time"])
+    kept = []
+    monkeypatch.setattr(Walk, "keep", lambda walk, reached: kept.append(reached.plan.tolist()))
+    solve(problem, name)
+    assert kept[:2] == [[0, 0], [2, 0]]
+
+
+def test_a_slope_in_a_users_criterion_is_taken_between_its_values():
+    def spent(plans):
+        return plans @ [0.001, 30]
+
+    assembly = table_problem([[(2, 0, 0), (0, 0, 0)], [(9, 0, 0), (0, 0, 0)]]).assembly
+    problem = Problem(dataclasses.replace(assembly, criteria={"spent": spent}), ["cost", "spent"])
+    assert [cost for cost, _ in points_of(solve(problem, "slope1"))] == [0, 9, 11]
+
+
+@pytest.mark.parametrize("objectives", [["cost", "time"], ["time", "cost"]])
+def test_algorithm_3_walks_the_objective_with_fewer_steps(objectives, monkeypatch):
+    """Time has 7 steps of 50, and cost 70 steps of 1."""
+    monkeypatch.setattr(algorithm3, "MOST_STEPS", 7)
+    table = [
+        [(1000 + cost, 900, 0), (1000, 900 + 50 * 2**at, 0)] for at, cost in enumerate((11, 20, 39))
+    ]
+    result = solve(table_problem(table, objectives), "slope3")
+    assert (len(result.front), result.truncated) == (8, False)
+
+
+def test_windows_overlap_by_a_plan_and_fit_their_cap():
+    plans = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [1, 1, 1], [0, 2, 2]])
+    windows = [[each.tolist() for each in window] for window in algorithm2._windows(plans, 4)]
+    assert windows == [[[0, 1], [0, 1], [0]], [[1], [1], [0, 1]], [[0], [2], [2]]]
+
+
+@pytest.mark.parametrize("name", ["slope2", "slope3"])
+@pytest.mark.parametrize("model", [1, "all"])
+def test_progress_rises_through_the_sweep(name, model):
+    shares = []
+    solve(load("lee-b", model=model), name, progress=shares.append, sweep=4)
+    assert shares == sorted(shares)
+    assert shares[0] > 0 and 0.4 < shares[-1] <= 1
+
+
+def test_the_sweep_goes_evenly_from_no_limit_to_the_tightest(monkeypatch):
+    def note(self, walk):
+        limits.append(walk.bounds[2])
+        walk.truncated = len(limits) == 1
+
+    limits, table = [], [[(1, 2, 10), (2, 1, 40)]]
+    monkeypatch.setattr(algorithm1.Slope1, "search", note)
+    problem = table_problem(table, ["cost", "time", "tolerance"])
+    assert solve(problem, "slope1", sweep=4).truncated
+    assert problem.scorer.criteria[2].values(np.array(limits[1:])).tolist() == [30, 20, 10]
+
+
+def test_a_plan_is_mended_by_the_change_that_costs_least_for_what_it_removes():
+    """Per unit of tolerance, and as shares of their ranges, the changes cost 0.4, 0.25 and 0.3."""
+    table = [[(0, 0, 1), (0, 4, 0)], [(0, 0, 2), (500, 0, 0)], [(0, 0, 2), (0, 6, 0)]]
+    table.append([(0, 0, 0), (500, 0, 0)])
+    neighbours = Neighbours(Budget(table_problem(table, ["cost", "time"], {"tolerance": 3})))
+    assert neighbours.made_feasible(neighbours.score(np.zeros(4, int))).plan.tolist() == [
+        0,
+        1,
+        0,
+        0,
+    ]
+
+
+def test_univariate_search_goes_on_until_a_pass_changes_nothing():
+    """The second dimension frees the time that the first then needs."""
+    table = [[(9, 0, 0), (8, 1, 0), (1, 3, 0)], [(5, 2, 0), (4, 0, 9)]]
+    problem = table_problem(table, ["cost"], {"time": 3, "tolerance": 9})
+    assert points_of(solve(problem, "univariate")) == [(5,)]

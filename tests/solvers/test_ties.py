@@ -10,6 +10,7 @@ from hypothesis import given, settings
 
 import tolsel_evo as ts
 from tests.oracle import DATA, brute_totals, problems, table_problem, totals_of
+from tests.parts import assembly_of, point
 from tolsel_evo.solvers.exact import plain, ties
 
 
@@ -73,3 +74,14 @@ def test_ties_that_are_too_much_work_leave_a_proven_front_and_a_note():
         result = ts.solve(problem, "exact")
     assert (result.exact, len(result.front)) == (True, 5)
     assert "may be better in tolerance" in result.notes[0]
+
+
+@pytest.mark.parametrize("set_up", [{}, {"cost": 1}])
+@pytest.mark.parametrize("wanted", [0, 1, 2, 3])
+def test_partial_plans_that_tie_are_all_kept_where_the_order_may_yet_turn(set_up, wanted):
+    def off(plans):
+        return np.abs(plans @ [1, 2, 0] - wanted)
+
+    row = [point(1, 1, name, machines=["mill"]) for name in "ab"]
+    assembly = assembly_of([row] * 3, machines={"mill": set_up}, criteria={"off": off})
+    assert ts.solve(ts.Problem(assembly, ["cost"]), "exact").front[0]["off"] == 0

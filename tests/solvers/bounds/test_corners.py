@@ -60,3 +60,40 @@ def test_updated_ratios_are_those_worked_out_anew(objectives, monkeypatch):
         assert seen.values == pytest.approx(bounds.ratios(corners_of(points)))
         met.update(seen.values)
     assert len(met) > 10
+
+
+def test_ties_in_the_later_objectives_leave_no_corner_under_another():
+    drawn = np.random.default_rng(0).integers(8, size=(80, 3))
+    drawn[:, 0] = np.argsort(np.argsort(-drawn[:, 1:].sum(axis=1)))
+    found = corners_of(drawn[nondominated(drawn)])
+    assert len(nondominated(-found)) == len(found) > 20
+
+
+def test_ratios_are_of_values_from_their_origins():
+    scale, corner = Scale(np.array([-10, 0]), np.array([1, 2])), np.array([80, 900])
+    assert scale.shrunk(corner, 3).tolist() == [20, 100]
+    assert scale.shrunk(np.array([80, NO_BOUND]), 3).tolist() == [20, np.inf]
+    known = LowerBounds.of_lows(scale, np.array([-9, 1]))
+    for further, ratio in [
+        (known.with_plane(np.array([2.0, 1.0]), 140), 3),
+        (known.with_box(np.array([50, 100])), 3),
+        (known.with_box(np.array([20, 400])), 3),
+        (known.with_plane(np.array([2.0, 1.0]), -30), 30),  # true of any plan, so only the lows
+    ]:
+        assert further.ratios(corner[None]) == pytest.approx([ratio])
+
+
+def test_a_plan_on_a_plane_keeps_the_corner_just_over_it_open():
+    plane = bounds(1, 1).with_plane(np.array([0.1, 0.1]), 0.1 * 30 + 0.1 * 70)
+    assert (plane.ratios(np.array([[31, 71], [31, 70]])) > 1).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("count", [5, 300])
+def test_epsilon_is_the_indicator_of_the_textbook(count, monkeypatch):
+    monkeypatch.setattr(corners, "_PAIRS_AT_ONCE", 1)
+    scale, rng = Scale(np.zeros(2, dtype=int), np.ones(2, dtype=int)), np.random.default_rng(0)
+    front = rng.integers(100, 200, (count, 2))
+    for points in ([[90, 70], *front], [*front, [90, 70]]):
+        expected = (front[:, None] / points).max(axis=2).min(axis=0).max()
+        assert scale.epsilon(front, np.array(points)) == pytest.approx(expected)
+    assert scale.epsilon(front[:0], front) == np.inf

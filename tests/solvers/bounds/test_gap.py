@@ -136,3 +136,71 @@ def test_dives_give_good_plans_long_before_every_machine_is_decided():
     front = Front.of(problem, tree.plans)
     assert front.keys.tolist() == tree.points.tolist()
     assert (front.points[:, None] / best).max(axis=2).min(axis=0).max() < 1.06
+
+
+def test_the_gap_of_a_shortlist_compounds_with_that_of_its_front():
+    problem = table_problem([[(10, 30, 0), (15, 20, 0)]], ["cost", "time"])
+    whole = listed_front(problem)
+    assert 0.65 < gap.gap_of_part(whole.take([0]), whole, 0.1) < 0.6502  # 1.5 times 1.1
+    assert gap.gap_of_part(whole.take([0]), whole, None) is None
+    assert as_gap(1.25) > 0.25
+
+
+def test_the_work_on_a_gap_is_counted_and_so_the_same_on_every_run(clock, monkeypatch):
+    monkeypatch.setattr(gap, "DEFAULT_SECONDS", 0.01)
+    front, shares = Front.of(generate(40, "plant"), np.zeros((1, 40), dtype=int)), []
+    assert gap_of(front, progress=shares.append) == gap_of(front) > 0
+    assert shares == sorted(shares)
+    assert 0 < shares[0] < 0.02 and len(shares) > 5 and shares[-1] < 1
+
+
+def test_seconds_end_the_work_on_a_gap(clock):
+    def tick(share):
+        shares.append(share)
+        clock.sleep(1)
+
+    front, shares = Front.of(generate(40, "plant"), np.zeros((1, 40), dtype=int)), []
+    gap_of(front, 4, tick)
+    assert shares == [0, 0.25, 0.5, 0.75]
+    assert gap_of(front, 0) is gap_of(front.take([])) is None
+
+
+@pytest.mark.parametrize(("steps", "kept", "expected"), [(1e9, 3, 0), (1e9, 2, None), (0, 3, None)])
+def test_a_search_gives_negative_objectives_a_gap_only_with_a_proof(steps, kept, expected):
+    problem = table_problem([[(-3, 9, 0), (-2, 3, 0), (-1, 2, 0)]], ["cost", "time"])
+    bounds = GapSearch(problem, steps)
+    bounds.start()
+    bounds.wait(60)
+    assert bounds.gap_of(listed_front(problem).take(range(kept))) == expected
+    assert (bounds.settled, bounds.ties_broken) == (steps > 0,) * 2
+
+
+@pytest.mark.parametrize(("limits", "proven"), [({}, False), ({"time": 0}, True)])
+def test_a_relaxation_proves_nothing_but_that_there_is_no_plan(limits, proven):
+    criteria = {"odd": lambda plans: plans.sum(axis=1) % 2}
+    bounds = GapSearch(
+        load("lee-a", minimize="cost", criteria=criteria, limits={"odd": 0} | limits)
+    )
+    bounds.start()
+    assert bounds.wait(60)
+    assert (bounds.settled, bounds.front is not None) == (proven, proven)
+
+
+def test_a_search_stops_at_its_count_of_steps_and_hands_over_each_rounded_plan_once():
+    problem = generate(20, "plant")
+    bounds = GapSearch(problem, 1e8)
+    assert bounds.shortfall == "milp needs more time"
+    bounds.start()
+    assert bounds.wait(60)
+    assert (1e8 < bounds.steps < 1.2e8, bounds.shortfall) == (True, "milp needs more work")
+    rounded = bounds.plans()[1]
+    assert len(np.unique(rounded, axis=0)) == len(rounded) > 1
+
+
+def test_a_fault_in_the_thread_reaches_the_caller(monkeypatch):
+    monkeypatch.setattr(Tree, "step", lambda tree: 1 / 0)
+    bounds = GapSearch(generate(5))
+    bounds.start()
+    assert bounds.wait(60)
+    with pytest.raises(ZeroDivisionError):
+        bounds.stop()

@@ -10,6 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.oracle import assert_sound, brute_totals, problems, table_problem, totals_of
+from tests.parts import assembly_of, point
+from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
@@ -129,3 +131,41 @@ def test_epsilon_covers_a_front_of_every_plan():
     assert keys.min(axis=0).max() <= 0.01 * 2**30
     assert np.diff(keys[:, 0]).max() <= 2 * 0.01 * 2**30
     assert len(keys) < 300
+
+
+@pytest.mark.parametrize("limit", [None, 131, 10])
+def test_one_sweep_serves_where_every_column_is_an_objective(limit, monkeypatch):
+    """A limit on an objective is then a cut, which may leave nothing."""
+    monkeypatch.setattr(plain, "MOST_ROWS", 0)
+    monkeypatch.setattr(compiled, "_ROWS_AT_ONCE", 20)
+    table = [[(10 + 2**at, 0, 0), (10, 2**at, 0)] for at in range(7)]
+    problem = table_problem(table, ["cost", "time"], {"cost": limit} if limit else {})
+    true = solve(problem, "enumerate").front
+    monkeypatch.setattr(compiled, "CornerSearch", None)
+    assert solve(problem, "exact").front.keys.tolist() == true.keys.tolist()
+    near = solve(problem, "exact", epsilon=0.1)
+    assert_within(0.1, near.front, true)
+    assert len(near.front) <= 13
+    assert near.exact == (not near.notes) == (limit == 10)
+
+
+@pytest.mark.parametrize(("tight", "loose"), [(1, 2), (2, 1)])
+@pytest.mark.parametrize("limits", [{}, {"tolerance": 5}])
+def test_a_tie_between_two_sets_of_machines_goes_to_the_better_plan(tight, loose, limits):
+    row = [point(tight, 1, "a", machines=["a"]), point(loose, 1, "b", machines=["b"])]
+    assembly = assembly_of([row] * 3, machines={name: {"cost": 4} for name in "ab"})
+    problem = Problem(assembly, ["cost"], limits)
+    assert totals_of(solve_compiled(problem)) == brute_totals(problem)
+
+
+def test_a_tie_in_the_first_of_two_limits_goes_to_the_second():
+    table = [[(1, 1, 5), (1, 2, 1), (1, 1, 4), (0, 9, 9)]] * 3
+    problem = table_problem(table, ["cost"], {"time": 6, "tolerance": 14})
+    assert totals_of(solve_compiled(problem)) == [(3, 3, 12)]
+
+
+def test_the_front_counts_toward_the_memory_before_its_plans_are_made():
+    """Each of 2**14 plans takes a byte for each of 1,014 dimensions: 16 MiB."""
+    table = [[(2**at, 0, 0), (0, 2**at, 0)] for at in range(14)] + [[(0, 0, 0)]] * 1000
+    with pytest.raises(TooLargeError, match="memory"):
+        solve_compiled(table_problem(table, ["cost", "time"]), memory=0.015)

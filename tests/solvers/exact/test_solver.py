@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import itertools
 import subprocess
 import sys
@@ -18,10 +19,14 @@ from tests.oracle import (
     table_problem,
     totals_of,
 )
+from tests.parts import assembly_of, point
 from tolsel_evo.model.errors import InputError, TooLargeError
 from tolsel_evo.model.front import Front
+from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.loading import load
+from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.exact import work_limit
+from tolsel_evo.solvers.exact.solver import Exact
 from tolsel_evo.solvers.run import Interrupted, solve
 
 EVERY_PLAN = table_problem([[(2**at, 0, 0), (0, 2**at, 0)] for at in range(36)], ["cost", "time"])
@@ -140,3 +145,30 @@ def test_a_small_problem_loads_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"
+
+
+def test_epsilon_is_refused_only_for_an_objective_on_an_uneven_scale():
+    table = [[point(0.3, 1, "loose"), point(0.1, 2, "tight")]]
+    assembly = assembly_of(table, nominals=[5])
+    stacks = [dataclasses.replace(assembly.stacks[0], lower=4.8, upper=5.2)]
+    assembly = dataclasses.replace(assembly, stacks=stacks)
+    assert len(solve(Problem(assembly, ["cost"], {"rejects": 100}), "exact", epsilon=0.1).front)
+    assert len(solve(Problem(assembly, ["cost", "rejects"]), "exact").front) == 2
+    with pytest.raises(InputError, match="evenly scaled objectives, and rejects is not"):
+        solve(Problem(assembly, ["cost", "rejects"]), "exact", epsilon=0.1)
+
+
+def test_a_proof_that_plainly_needs_too_many_steps_is_given_up_long_before_them(monkeypatch):
+    spent, spend = [], work_limit.WorkLimit.spend
+    monkeypatch.setattr(
+        work_limit.WorkLimit, "spend", lambda *given: spent.append(given[1]) or spend(*given)
+    )
+    with pytest.raises(TooLargeError, match=r"too much work.*epsilon=0.01 for a near front"):
+        Exact().prove(EVERY_PLAN, Budget(EVERY_PLAN), 1e7)
+    assert 1e5 < sum(spent) < 3e6
+
+
+def test_memory_that_the_system_refuses_is_an_error_with_a_cure(monkeypatch):
+    monkeypatch.setattr("tolsel_evo.solvers.exact.solver.plain_front", lambda *_: bytearray(2**62))
+    with pytest.raises(TooLargeError, match="ran out of memory.*use a larger epsilon="):
+        solve(load("lee-a"), "exact", epsilon=0.1)

@@ -41,9 +41,9 @@ class Plant:
         )
         return found.fun + machines @ table.setups @ self.weights if found.success else np.inf
 
-    def walk(self, machines, margin):
+    def walk(self, machines, margin, trials=600):
         machines, prices = machines[None].copy(), np.zeros((1, len(self.rows)))
-        arguments = np.full((1, 2), 0.5), prices, machines, machines.copy(), np.array([600])
+        arguments = np.full((1, 2), 0.5), prices, machines, machines.copy(), np.array([trials])
         self.pricing.walk(self.subproblem, *arguments, margin, lambda: True)
         return machines[0]
 
@@ -118,3 +118,16 @@ def test_a_change_of_machines_moves_only_the_displaced_and_the_attracted():
     moved = moved_to_machines(model.table, *(each[None] for each in arguments))
     assert moved[0].tolist() == np.where(moves, cheapest, choices).tolist()
     assert not moves.all()
+
+
+def test_a_set_is_shunned_only_where_it_was_tried_and_a_walk_of_no_trials_keeps_its_own():
+    case = Plant(1)
+    found = case.walk(np.ones(7, dtype=bool), margin=0)
+    other = case.walk(found, margin=100)
+    for _ in range(100):
+        case.pricing.remember(np.array([[0.9, 0.1]]), other[None])
+    assert tuple(case.walk(found, margin=100)) == tuple(other)
+    assert case.walk(np.ones(7, dtype=bool), margin=100, trials=0).all()
+    # A walk of one trial returns to a remembered set, if it draws that as a start.
+    ends = {tuple(case.walk(np.ones(7, dtype=bool), margin=0, trials=1)) for _ in range(12)}
+    assert ends == {tuple(other), (True,) * 7}

@@ -9,8 +9,7 @@ from tests.parts import assembly_of, point
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.search.candidates import random_neighbours
-from tolsel_evo.solvers.search.front_survey import FrontSurvey
+from tolsel_evo.solvers.search.front_survey import FrontSurvey, front_index
 from tolsel_evo.solvers.search.guidance import Guidance
 from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
@@ -97,14 +96,6 @@ def test_a_round_of_chains_counts_each_step_and_returns_true_keys():
         assert machines.tolist() == used.tolist()
 
 
-@pytest.mark.parametrize("radius", [1, 3])
-def test_a_random_neighbour_differs_within_the_radius(radius):
-    sizes, plans = np.array([3, 1, 2, 4, 5, 2]), np.tile([2, 0, 1, 0, 3, 0], (3000, 1))
-    neighbours = random_neighbours(plans, sizes, radius, np.random.default_rng(0))
-    assert set((neighbours != plans).sum(axis=1)) == set(range(1, radius + 2))
-    assert [set(each) for each in neighbours.T] == [set(range(size)) for size in sizes]
-
-
 @pytest.mark.parametrize("known", [True, False])
 def test_the_rows_of_a_subproblem_give_the_energy_of_its_objectives(known):
     search, _ = seeded_search()
@@ -146,3 +137,25 @@ def test_guidance_ranks_every_process_once():
     order = Guidance.of(search.model.table, costs).by_promise
     assert costs.shape[1] > 64
     assert (np.sort(order, axis=1) == np.arange(costs.shape[1])).all()
+
+
+def test_a_place_that_was_searched_is_drawn_less_often():
+    search, _ = seeded_search()
+    front = search.parents.front
+    drawn = [search.parents.at_gaps(len(front)).keys[:, 0] for _ in range(30)]
+    visits = np.unique(np.concatenate(drawn), return_counts=True)[1]
+    shares = front.draw(np.zeros(len(front)), 30 * len(front), search.rng)
+    assert len(visits) == len(front) > 8
+    assert visits.max() < 0.7 * np.bincount(shares).max()
+
+
+def test_the_index_of_a_front_has_the_staircase_under_each_height():
+    points = np.array([[1.0, 9, 3], [2, 5, 1], [3, 7, 0], [4, 4, 3], [5, 1, 1]])
+    heights, starts, corners = front_index(points)
+    assert heights.tolist() == [0, 1, 3]
+    assert [each.tolist() for each in np.split(corners, starts[1:-1])] == [
+        [[3, 7]],
+        [[2, 5], [5, 1]],
+        [[1, 9], [2, 5], [4, 4], [5, 1]],
+    ]
+    assert front_index(points[[1, 4], :2]).heights.tolist() == [-np.inf]
