@@ -143,3 +143,13 @@ def test_the_logbook_counts_generations_and_evaluations():
     _, logbook = run()
     assert logbook.select("gen") == list(range(len(logbook)))
     assert np.diff(logbook.select("evaluations")).min() > 0
+
+
+def test_the_machines_that_an_operator_asks_for_reach_the_search():
+    search = LocalSearch(
+        ts.Budget(PROBLEM, evaluations=500), SearchOptions(), np.random.default_rng(0), 6, True
+    )
+    mutants = [operators.flip_machine(each)[0] for each in operators.seed_population(search)]
+    asked = solutions_of(mutants, PROBLEM.sizes)
+    assert asked.machines.tolist() == [each.machines.tolist() for each in mutants]
+    assert (asked.machines != mutants[0].source.machines).sum(axis=1).tolist() == [1] * len(mutants)

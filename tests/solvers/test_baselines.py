@@ -195,3 +195,15 @@ def test_stock_annealing_comes_near_the_front_whatever_the_units():
     problem = table_problem(table.tolist(), ["cost", "time"], {"tolerance": 60})
     found, true = solve(problem, "annealing-stock", evaluations=6000), solve(problem, "exact")
     assert ts.hypervolume_ratio(found.front, true.front) > 0.96
+
+
+def test_the_penalty_of_a_stock_chain_grows_until_it_is_within_the_limit():
+    """Only 21 of the 2**20 plans are feasible, and the cost pulls away from them."""
+    problem = table_problem([[(9, 0, 0), (0, 0, 1)]] * 20, ["cost"], {"tolerance": 1})
+    assert points_of(solve(problem, "annealing-stock", evaluations=1500, chains=1)) == [(171,)]
+
+
+def test_weighted_sum_reports_each_weight_and_stops_at_the_number_asked_for():
+    shares = []
+    solve(load("lee-h", model="all"), "weighted-sum", weights=4, progress=shares.append)
+    assert shares == [0.25, 0.5, 0.75, 1]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.oracle import table_problem
+from tests.oracle import BENCHMARKS, table_problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.infeasible import infeasible_error
@@ -33,10 +33,11 @@ def lines_for(limits, model="worst-case"):
 
 
 def test_each_limit_gets_its_best_alone_and_with_the_others_kept():
+    best = "the limit is 4; the best that can be reached is 2, or 6 with the other limits kept"
     assert lines_for({"cost": 4, "time": 4}) == [
         "no feasible plan exists: each limit can be met, but not all together",
-        "  cost: the limit is 4; the best that can be reached is 2, or 6 with the other limits kept",
-        "  time: the limit is 4; the best that can be reached is 2, or 6 with the other limits kept",
+        f"  cost: {best}",
+        f"  time: {best}",
         "Loosen one of them with limits=, or add a process.",
     ]
 
@@ -51,3 +52,15 @@ def test_one_impossible_limit_among_others_is_no_clash():
 
 def test_the_best_of_a_root_is_rounded_up_so_that_it_works_as_a_limit():
     assert lines_for({"tolerance": 1}, "rss")[1].endswith("can be reached is 1.41422")
+
+
+def test_the_best_that_a_search_found_is_not_called_the_best_there_is():
+    criteria = {"wear": lambda plans: 1 + plans.sum(axis=1) ** 0.5}
+    problem = load(
+        BENCHMARKS / "shop-30.csv", minimize="cost", criteria=criteria, limits={"wear": 0.5}
+    )
+    assert str(infeasible_error(solve(problem, "random", evaluations=5))).splitlines() == [
+        "random found no feasible plan, though one may exist",
+        "  wear: the limit is 0.5; the best found is 1",
+        'Try solver="auto", a larger budget or a looser limit.',
+    ]

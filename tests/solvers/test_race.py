@@ -178,6 +178,7 @@ def test_a_proof_by_the_bounds_ends_the_search(run, ties_broken, notes):
 def test_a_gap_of_zero_is_a_proof(run):
     result = run(["milp"], 10, gap=0)
     assert (result.exact, result.notes) == (True, (TIES_NOTE,))
+    assert not run(["milp"], 10, gap=1).exact
 
 
 def test_with_evaluations_alone_the_parts_run_in_turn_on_counted_steps(run):

@@ -1,4 +1,4 @@
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -148,7 +148,7 @@ def test_a_slope_in_a_users_criterion_is_taken_between_its_values():
         return plans @ [0.001, 30]
 
     assembly = table_problem([[(2, 0, 0), (0, 0, 0)], [(9, 0, 0), (0, 0, 0)]]).assembly
-    problem = Problem(dataclasses.replace(assembly, criteria={"spent": spent}), ["cost", "spent"])
+    problem = Problem(replace(assembly, criteria={"spent": spent}), ["cost", "spent"])
     assert [cost for cost, _ in points_of(solve(problem, "slope1"))] == [0, 9, 11]
 
 
@@ -208,3 +208,23 @@ def test_univariate_search_goes_on_until_a_pass_changes_nothing():
     table = [[(9, 0, 0), (8, 1, 0), (1, 3, 0)], [(5, 2, 0), (4, 0, 9)]]
     problem = table_problem(table, ["cost"], {"time": 3, "tolerance": 9})
     assert points_of(solve(problem, "univariate")) == [(5,)]
+
+
+@pytest.mark.parametrize(("machines", "kept"), [("aa", 3), ("ab", 4)])
+def test_tied_branches_merge_only_if_they_use_the_same_machines(machines, kept, monkeypatch):
+    table = [[point(1, 2, "quick", 1), point(1, 0, "slow", 2, machines=[m])] for m in machines]
+    set_ups = {name: {"tooling": 1} for name in machines}
+    table = [[replace(p, values={**p.values, "tooling": 0}) for p in row] for row in table]
+    problem = Problem(assembly_of(table, machines=set_ups), ["cost", "time"], {"tooling": 5})
+    reached = []
+    monkeypatch.setattr(Walk, "keep", lambda walk, plan: reached.append(plan))
+    solve(problem, "slope1")
+    assert len(reached) == kept
+
+
+def test_with_three_objectives_the_sweep_shares_the_cap_of_algorithm_2():
+    problem = load("lee-d", model="all")
+    first, capped = solve(problem, "slope1", sweep=4), solve(problem, "slope2", sweep=4, cap=8)
+    windows = solve(problem, "slope2", sweep=4, cap=4)
+    assert capped.truncated
+    assert first.evaluations < windows.evaluations < capped.evaluations

@@ -85,3 +85,23 @@ def test_partial_plans_that_tie_are_all_kept_where_the_order_may_yet_turn(set_up
     row = [point(1, 1, name, machines=["mill"]) for name in "ab"]
     assembly = assembly_of([row] * 3, machines={"mill": set_up}, criteria={"off": off})
     assert ts.solve(ts.Problem(assembly, ["cost"]), "exact").front[0]["off"] == 0
+
+
+@pytest.mark.parametrize("machines", [{}, {"a": {"cost": 1}, "b": {"cost": 1}}])
+@pytest.mark.parametrize("own", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_table_of_many_ties_gets_the_totals_that_enumerate_gives(seed, own, machines):
+    rng = np.random.default_rng(seed)
+    table = [
+        [point(t, c, f"p{p}", h, machines=["ab"[m]]) for p, (t, c, h, m) in enumerate(rows)]
+        for rows in rng.integers(1, [4, 3, 3, 3], size=(5, 4, 4)) - [0, 0, 0, 1]
+    ]
+    criteria = {"own": lambda plans: (plans @ [7, 11, 13, 17, 19]) % 23} if own else {}
+    assembly = assembly_of(table, machines=machines, criteria=criteria)
+    for objectives in (["cost"], ["cost", "tolerance"]):
+        problem = ts.Problem(assembly, objectives)
+        true = totals_of(ts.solve(problem, "enumerate"))
+        assert totals_of(ts.solve(problem, "exact")) == true
+        with mock.patch.object(plain, "MOST_ROWS", 0):
+            found = totals_of(ts.solve(problem, "exact"))
+        assert [each[:3] for each in found] == [each[:3] for each in true]

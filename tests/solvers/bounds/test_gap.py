@@ -204,3 +204,9 @@ def test_a_fault_in_the_thread_reaches_the_caller(monkeypatch):
     assert bounds.wait(60)
     with pytest.raises(ZeroDivisionError):
         bounds.stop()
+
+
+def test_negative_objectives_have_no_gap_when_the_work_is_cut_short(by_bounds, monkeypatch):
+    monkeypatch.setattr(gap, "DEFAULT_SECONDS", 1e-9)
+    problem = table_problem([[(-3, 9, 0), (-2, 3, 0), (-1, 2, 0)]], ["cost", "time"])
+    assert gap_of(listed_front(problem).take([0, 2])) is None

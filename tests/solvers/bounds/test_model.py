@@ -78,3 +78,9 @@ def test_only_what_can_bind_keeps_a_problem_from_being_linear():
         ("cost", {"own": 99}, ["own"]),
     ]:
         assert nonlinear_criteria(Problem(assembly, [objective], limits)) == expected
+
+
+def test_an_objective_whose_keys_are_no_power_of_its_values_has_no_ratios():
+    assembly = assembly_of([[point(0.3, 1, "loose"), point(0.1, 2, "tight")]], nominals=[5])
+    assembly = assembly.with_specification(4.8, 5.2)
+    assert not LinearModel(Problem(assembly, ["cost", "rejects"])).relative

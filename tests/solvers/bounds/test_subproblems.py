@@ -11,6 +11,7 @@ import pytest
 from scipy.optimize import linprog
 
 from tests.linear_cases import drawn_problem, every_plan
+from tests.parts import assembly_of, point
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.scoring import NO_BOUND
 from tolsel_evo.problems.generator import job_shop, plant
@@ -21,10 +22,18 @@ from tolsel_evo.solvers.bounds.model import CLOSED, FREE, OPEN, LinearModel
 from tolsel_evo.solvers.bounds.program import minimise
 from tolsel_evo.solvers.bounds.relaxation import Relaxation
 
+TWO_MACHINES = [
+    point(1, time=20, machines=["a"]),
+    *(
+        [point(1, 0, "a", at, machines=["a"]), point(1, at, "b", 3, machines=["b"])]
+        for at in (1, 2, 4)
+    ),
+]
 PROBLEMS = {
     "plant": lambda: plant(6, 6, 3, seed=1, slack=0.4),
     "stacks": lambda: plant(6, 0, 4, seed=2),
     "bottleneck": lambda: Problem(job_shop(6, 1).assembly, ("bottleneck", "time")),
+    "two machines": lambda: Problem(assembly_of(TWO_MACHINES), ("bottleneck", "cost")),
     **{f"drawn {seed}": functools.partial(drawn_problem, seed) for seed in (0, 1, 4, 7)},
 }
 
@@ -63,7 +72,7 @@ class Listed:
             ranked = keys[np.argsort((keys / model.highs)[:, : model.objectives].sum(axis=1))]
             corner = ranked[min(turn**2, len(ranked) - 1), : model.objectives] + turn % 2
             target = corner.astype(float)
-            solved = Relaxation(model).solve(machines, target, target, None, free_of_charge)
+            solved = Relaxation(model).solve(machines, target, target + 1, None, free_of_charge)
             yield machines, corner, solved
 
 
@@ -121,6 +130,28 @@ def test_the_relaxation_bounds_every_plan_as_tightly_as_the_linear_program(liste
             assert solved.least == pytest.approx(solved.weights @ solved.point, rel=1e-6)
             assert solved.least < solved.weights @ solved.point  # the margin for rounding
             basis = basis or solved.basis
+
+
+def test_limits_that_no_mixture_meets_are_proven_to_leave_no_plan():
+    table = [[point(1, time=3, name="tight"), point(3, time=1, name="quick")]] * 2
+    for limit, possible in [(3, False), (4, True)]:
+        model = LinearModel(Problem(assembly_of(table), ["cost"], {"time": limit, "tolerance": 4}))
+        solved = Relaxation(model).solve(np.zeros(0), np.ones(1), np.ones(1), None, free_of_charge)
+        assert (solved is not None) == possible
+
+
+def test_duals_that_would_give_a_false_bound_are_not_used():
+    relaxation = Relaxation(LinearModel(PROBLEMS["stacks"]()))
+    found = relaxation._multipliers([-1, -1, 1, np.nan, -np.inf, -1], np.array([True, False]))
+    assert np.sign(found).tolist() == [1, 0, 0, 0, 0, 1]
+
+
+def test_a_search_that_is_cut_short_still_clears_most_of_its_corner():
+    model = LinearModel(plant(20, 0, 4))
+    none, corner = np.zeros(0, dtype=int), model.highs[:2]
+    solved = Relaxation(model).solve(none, corner * 1.0, corner * 1.0, None, free_of_charge)
+    found = leaves.LeafSearch(model, None)._by_knapsacks(none, corner, solved, 0, free_of_charge)
+    assert found.empty == pytest.approx(solved.point, rel=0.02)
 
 
 def test_a_solve_from_its_own_basis_takes_the_least_work():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.linear_cases import drawn_problem, every_plan, listed_front, true_gap
+from tests.oracle import table_problem
 from tolsel_evo.model.front import Front
 from tolsel_evo.problems.generator import plant
 from tolsel_evo.solvers.bounds import tree as tree_module
@@ -77,3 +78,14 @@ def test_branching_prefers_large_set_ups_and_split_shares_until_it_has_learnt():
         pseudocosts.record(1, state, 0.5, np.inf)
     assert pseudocosts.best(free, even, setups) == 0
     assert pseudocosts.best(np.array([CLOSED, FREE, FREE]), even, setups) == 2
+
+
+def test_the_ratio_of_another_front_compounds_its_lag_with_what_is_left_open():
+    tree = tree_of(table_problem([[(1, 0, 0), (2, 0, 0), (6, 0, 0)]], ["cost"]))
+    tree.add(np.array([[1]]))
+    tree.refresh()
+    assert (tree.ratio, tree.ratio_of(np.array([[6]]))) == pytest.approx((2, 6))
+    while not tree.finished:
+        tree.step()
+    tree.doubt = 1.5
+    assert tree.ratio_of(np.array([[6]])) == pytest.approx(9)

@@ -170,3 +170,9 @@ def test_bounds_spare_a_search_most_of_the_states_of_a_plain_sweep():
     stages = arrange(layout, *layout.cases(), np.zeros((0, 3)), np.zeros(0))
     plain = len(DynamicProgram(layout, work_for(problem)).run(stages))
     assert searched(problem)[1] < plain / 3
+
+
+def test_an_epsilon_finer_than_the_keys_thins_nothing():
+    front = listed_front(shop("rss", ("cost", "tolerance"), limited=False))
+    thinned = EpsilonGrid(front.problem.scorer, front.keys, 1e-13).thinned(front.keys)
+    assert thinned.tolist() == list(range(len(front)))

@@ -170,5 +170,5 @@ def test_a_proof_that_plainly_needs_too_many_steps_is_given_up_long_before_them(
 
 def test_memory_that_the_system_refuses_is_an_error_with_a_cure(monkeypatch):
     monkeypatch.setattr("tolsel_evo.solvers.exact.solver.plain_front", lambda *_: bytearray(2**62))
-    with pytest.raises(TooLargeError, match="ran out of memory.*use a larger epsilon="):
+    with pytest.raises(TooLargeError, match=r"ran out of memory.*use a larger epsilon="):
         solve(load("lee-a"), "exact", epsilon=0.1)

@@ -1,5 +1,6 @@
 """How a run sizes, seeds and prepares its chains. Whole fronts would hide a fault in any."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from tests.linear_cases import listed_front
 from tests.parts import assembly_of, point
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate, job_shop, plant
-from tolsel_evo.solvers.budget import Budget
+from tolsel_evo.solvers.budget import Budget, BudgetSpent
 from tolsel_evo.solvers.search import local_search
 from tolsel_evo.solvers.search.chains import ChainRunner, moves_for
 from tolsel_evo.solvers.search.local_search import LocalSearch
@@ -149,5 +150,18 @@ def test_a_round_reports_its_best_plans_its_rises_and_its_progress():
     cold, warm = search.improve(seeds), search.improve(seeds, (1, 1), 2000)
     assert (cold.solutions.plans == 0).all() and cold.falls == pytest.approx(1)
     assert (cold.rise, cold.uphill) == (pytest.approx(1), 0)
+    halved = search.improve(replace(seeds, weights=seeds.weights / 2))
+    assert (halved.rise, search.improve(seeds, steps=1).rise) == (pytest.approx(0.5), 0)
     assert (warm.rise, warm.uphill) == (pytest.approx(1), pytest.approx(np.exp(-1), abs=0.02))
     assert shares[-1] == search.budget.spent / 400_000
+
+
+@pytest.mark.parametrize("problem", [SHOP, PLANT], ids=["chains", "walks"])
+def test_a_round_does_no_work_once_the_time_is_up(problem, clock):
+    search = search_of(problem, None, 0.001)
+    seeds = search.seeds()
+    spent = search.budget.spent
+    clock.sleep(1)
+    with suppress(BudgetSpent):
+        search.improve(seeds)
+    assert (search.budget.spent, search.keeps_going()) == (spent, False)
