@@ -1,6 +1,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -58,3 +59,16 @@ def clock(monkeypatch):
     for module in ("budget", "bounds.gap", "portfolio.race"):
         monkeypatch.setattr(f"tolsel_evo.solvers.{module}.time", clock)
     return clock
+
+
+@pytest.fixture
+def interpreted(monkeypatch):
+    """`interpreted(module)` runs its compiled functions as Python, so that each can be called."""
+
+    def patch(module):
+        for name, each in vars(module).items():
+            if hasattr(each, "py_func"):
+                monkeypatch.setattr(module, name, each.py_func)
+
+    with np.errstate(over="ignore"):  # the random numbers rely on overflow
+        yield patch
