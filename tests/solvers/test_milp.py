@@ -16,8 +16,10 @@ from tests.oracle import (
     table_problem,
     totals_of,
 )
+from tests.parts import assembly_of, point
 from tolsel_evo.model.errors import InputError, TooLargeError
-from tolsel_evo.problems.generator import generate
+from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.generator import generate, job_shop
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.bounds import leaves, program, ties
 from tolsel_evo.solvers.bounds.model import FREE, LinearModel
@@ -79,13 +81,15 @@ def test_objectives_too_fine_for_highs_are_proven_in_integers(method):
     assert (points_of(result), result.exact) == (brute_front(problem), True)
 
 
-def test_a_front_that_neither_method_can_decide_is_not_marked_exact(monkeypatch):
+@pytest.mark.parametrize("least", [0, -9])
+def test_a_front_that_neither_method_can_decide_is_not_marked_exact(least, monkeypatch):
     monkeypatch.setattr(leaves, "_MOST_SEARCH_NODES", 0)
     monkeypatch.setattr(program, "_MOST_BARRED", 2)
-    table = [[("1.000000001", 0, 2), ("2.000000002", 0, 0)]] * 5 + [[(0, 0, 0), (1, 0, 1)]]
+    table = [[("1.000000001", 0, 2), ("2.000000002", 0, 0)]] * 5 + [[(least, 0, 0), (1, 0, 1)]]
     problem = table_problem(table, ["cost"], {"tolerance": 5})
     result = solve(problem, "milp")
-    assert (result.exact, 0 < result.gap < 1e-4) == (False, True)
+    assert not result.exact
+    assert result.known_gap is None if least else 0 < result.gap < 1e-4
     assert "not proven" in result.notes[0]
     assert_sound(problem, result)
 
@@ -162,3 +166,26 @@ def test_highs_that_is_cut_short_gives_a_true_bound():
     assert short.least < whole.least == model.keys(whole.plan[None])[0, 0]
     assert not short.too_fine
     assert min(spent) >= 0 and sum(spent) > 1e7
+
+
+def test_a_corner_that_highs_cannot_decide_goes_to_the_exact_search(monkeypatch):
+    def undecided(model, k, caps, machines, nodes, spend):
+        spend(1e7)
+        return program.Minimum(None, 0, too_fine=True)
+
+    monkeypatch.setattr(leaves, "minimise", undecided)
+    problem = job_shop(5)  # with a bottleneck, HiGHS is asked first
+    result = solve(problem, "milp")
+    assert (result.front.keys.tolist(), result.exact) == (listed_front(problem).keys.tolist(), True)
+
+
+@pytest.mark.parametrize(("fixed", "least"), [(4, 6), (20, 20)])
+def test_highs_balances_two_machines(fixed, least):
+    table = [
+        [point(1, 0, m, at, machines=[m]) for m, at in (("a", on_a), ("b", 3))]
+        for on_a in (1, 2, 4)
+    ]
+    problem = Problem(assembly_of([point(1, time=fixed, machines=["a"]), *table]), ["bottleneck"])
+    model = LinearModel(problem)
+    best = program.minimise(model, 0, model.caps, np.zeros(0), 1000, lambda steps: None)
+    assert best.least == problem.totals([best.plan])["bottleneck"][0] == least

@@ -39,6 +39,7 @@ class Ported(ts.Solver):
     def solve(self, problem, budget, rng):
         while budget.left:
             budget.score([np.random.randint(problem.sizes)])  # noqa: NPY002
+            budget.score([np.random.default_rng().integers(problem.sizes)])
             budget.score([[random.randrange(size) for size in problem.sizes]])
         return budget.result()
 
@@ -137,10 +138,11 @@ def test_an_algorithm_is_told_how_many_generations_the_budget_allows():
     class Noting(NSGA2):
         def _advance(self, infills):
             horizons.append(self.termination.n_max_gen)
+            assert self.problem.n_ieq_constr == 1  # and not a penalty
             super()._advance(infills)
 
     horizons = []
-    ts.solve(ts.load("lee-h"), running(lambda: Noting(10)), evaluations=55)
+    ts.solve(ts.load("lee-h", model=1), running(lambda: Noting(10)), evaluations=55)
     assert horizons == [6, 6, 6, 6]
 
 

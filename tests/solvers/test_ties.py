@@ -105,3 +105,8 @@ def test_a_table_of_many_ties_gets_the_totals_that_enumerate_gives(seed, own, ma
         with mock.patch.object(plain, "MOST_ROWS", 0):
             found = totals_of(ts.solve(problem, "exact"))
         assert [each[:3] for each in found] == [each[:3] for each in true]
+
+
+def test_different_points_with_equal_ties_are_all_kept():
+    problem = table_problem([[(0, 2, 1), (1, 1, 1), (2, 0, 1)]] * 2, ["cost", "time"], {}, "spotts")
+    assert totals_of(ts.solve(problem, "exact")) == brute_totals(problem)

@@ -152,6 +152,10 @@ def test_a_search_that_is_cut_short_still_clears_most_of_its_corner():
     solved = Relaxation(model).solve(none, corner * 1.0, corner * 1.0, None, free_of_charge)
     found = leaves.LeafSearch(model, None)._by_knapsacks(none, corner, solved, 0, free_of_charge)
     assert found.empty == pytest.approx(solved.point, rel=0.02)
+    given = none, model.caps_under(corner), solved
+    for nodes, finds in [(15, False), (1000, True)]:  # a plan is 20 nodes deep
+        found = Knapsacks(model).search(*given, nodes, free_of_charge, every=True)
+        assert (len(found.plans) > 0) == finds
 
 
 def test_a_solve_from_its_own_basis_takes_the_least_work():

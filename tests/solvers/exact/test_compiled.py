@@ -158,10 +158,16 @@ def test_a_tie_between_two_sets_of_machines_goes_to_the_better_plan(tight, loose
     assert totals_of(solve_compiled(problem)) == brute_totals(problem)
 
 
-def test_a_tie_in_the_first_of_two_limits_goes_to_the_second():
-    table = [[(1, 1, 5), (1, 2, 1), (1, 1, 4), (0, 9, 9)]] * 3
-    problem = table_problem(table, ["cost"], {"time": 6, "tolerance": 14})
-    assert totals_of(solve_compiled(problem)) == [(3, 3, 12)]
+@pytest.mark.parametrize("seed", [11, 30])
+def test_a_tie_goes_to_the_first_of_two_limits_though_the_bounds_prefer_a_balance(seed):
+    table = np.random.default_rng(seed).integers(0, [3, 9, 9], size=(8, 3, 3)).tolist()
+    assert_same_as_enumerate(table_problem(table, ["cost"], {"time": 26, "tolerance": 26}))
+
+
+def test_a_tie_between_using_a_machine_and_doing_without_goes_to_the_better_plan():
+    table = [[point(2, 2, "a", machines=["m"]), point(1, 3, "b")]]
+    problem = Problem(assembly_of(table, machines={"m": {"cost": 1}}), ["cost"])
+    assert totals_of(solve_compiled(problem)) == [(3, 0, 1)]
 
 
 def test_the_front_counts_toward_the_memory_before_its_plans_are_made():

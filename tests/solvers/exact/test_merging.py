@@ -61,3 +61,11 @@ def test_a_sweep_keeps_the_nondominated_states_and_the_best_of_equal_ones(
     else:
         assert own.tolist() == best.tolist()
     assert work.steps > 20 * len(found)
+
+
+def test_a_stage_whose_links_would_not_fit_in_32_bits_is_not_begun(interpreted):
+    interpreted(merging)
+    place = np.zeros(merging.STEPS + 1, dtype=int)
+    place[[merging.COUNT, merging.STREAMS]] = 2**30 + 1, -1
+    merging.advance(np.zeros((4, 2)), [0, 4], *[None] * 12, place, 1)
+    assert place[merging.STREAMS] == -1

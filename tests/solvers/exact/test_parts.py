@@ -176,3 +176,10 @@ def test_an_epsilon_finer_than_the_keys_thins_nothing():
     front = listed_front(shop("rss", ("cost", "tolerance"), limited=False))
     thinned = EpsilonGrid(front.problem.scorer, front.keys, 1e-13).thinned(front.keys)
     assert thinned.tolist() == list(range(len(front)))
+
+
+def test_more_corners_than_one_table_holds_are_all_kept(monkeypatch):
+    monkeypatch.setattr(corners, "MOST_AT_ONCE", 2)
+    points = np.column_stack([2 * np.arange(1, 60), 120 - 2 * np.arange(1, 60)])
+    left, _ = corners.split(np.array([[119, 119]]), points, points, work_for(shop()))
+    assert sorted(left.tolist()) == [[2 * at + 1, 119 - 2 * at] for at in range(60)]

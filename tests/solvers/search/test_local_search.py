@@ -11,7 +11,7 @@ from tests.parts import assembly_of, point
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate, job_shop, plant
 from tolsel_evo.solvers.budget import Budget, BudgetSpent
-from tolsel_evo.solvers.search import local_search
+from tolsel_evo.solvers.search import chains, local_search
 from tolsel_evo.solvers.search.chains import ChainRunner, moves_for
 from tolsel_evo.solvers.search.local_search import LocalSearch
 from tolsel_evo.solvers.search.options import SearchOptions
@@ -102,7 +102,7 @@ def test_seeds_of_two_sums_are_relinked_in_the_order_of_the_front(monkeypatch):
     for problem in (SHOP, PLANT, Problem(SHOP.assembly)):
         search_of(problem).seeds()
     ((plans, most, _),) = calls
-    assert most == 500
+    assert (len(plans), most) == (100, 500)
     assert (np.diff(SHOP.totals(plans)["cost"]) >= 0).all()
 
 
@@ -115,6 +115,7 @@ def test_a_bottleneck_is_capped_the_tighter_the_more_it_weighs():
     quickest = seeds.keys[seeds.keys[:, 0].argmin(), 1]
     least = seeds.keys[:, 1].min()
     assert caps[0] >= quickest > 1.5 * least
+    assert len(set(caps)) > 15
     assert caps[-1] == pytest.approx(least, rel=0.1)
 
 
@@ -165,3 +166,13 @@ def test_a_round_does_no_work_once_the_time_is_up(problem, clock):
     with suppress(BudgetSpent):
         search.improve(seeds)
     assert (search.budget.spent, search.keeps_going()) == (spent, False)
+
+
+@pytest.mark.parametrize(("evaluations", "threads"), [(5000, 1), (10**6, 3)])
+def test_chains_that_share_a_memory_run_on_one_thread(evaluations, threads, monkeypatch):
+    asked = []
+    monkeypatch.setattr(
+        chains, "run_in_parts", lambda kernel, work, count, going: asked.append(count)
+    )
+    search_of(SHOP, evaluations, threads=3).seeds()
+    assert asked == [threads]

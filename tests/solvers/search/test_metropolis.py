@@ -20,13 +20,13 @@ ALWAYS_FROM_THE_BEST = metropolis.Moves(patience=1)
 EJECTING = metropolis.Moves(3, 3, 30.0, 1.0, 1.0, pairs=0.3, repair=0.95, locality=0.5)
 
 
-def run(model, plans, steps, temperatures, moves, weights=None, front=(), remembered=0):
+def run(model, plans, steps, temperatures, moves, weights=None, front=(), remembered=0, penalty=10):
     """Chains that minimise the rows by these weights (the first alone), under the limits."""
     table, count, rows = model.table, len(plans), len(model.offsets)
     weights = np.eye(rows)[0] if weights is None else weights
     subproblems = Subproblems(
         *(np.tile(each, (count, 1)) for each in (model.offsets, weights, table.limits)),
-        np.tile(10 * table.unit_prices, (count, 1)),
+        np.tile(penalty * table.unit_prices, (count, 1)),
     )
     points = np.reshape(front, (-1, table.objective_of[-1] + 1))
     return ChainRunner(table, moves, remembered, 1).run(
@@ -118,6 +118,12 @@ def test_a_chain_ends_on_the_best_feasible_plan_that_it_met():
     model = SparseModel(problem)
     chains = run(model, [[0, 0, 0], [3, 3, 3]], 400, (3, 0.3), EJECTING)
     assert model.plans(chains.choices).tolist() == [[3, 1, 0]] * 2
+
+
+def test_a_feasible_plan_is_not_given_up_for_one_of_lower_energy_past_a_limit():
+    table = [[point(1, cost=9, name="tight"), point(2, cost=0, name="loose")]]
+    model = SparseModel(Problem(assembly_of(table), ["cost"], {"tolerance": 1}))
+    assert run(model, [[0]], 5, (0, 0), metropolis.Moves(), penalty=0.01).choices.tolist() == [[0]]
 
 
 def test_a_chain_with_a_memory_seldom_visits_a_plan_twice():

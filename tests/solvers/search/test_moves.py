@@ -15,7 +15,7 @@ from tolsel_evo.solvers.search.guidance import Guidance
 from tolsel_evo.solvers.search.metropolis import Moves
 from tolsel_evo.solvers.search.sparse_model import SparseModel
 
-PROBLEM = plant(8, 6, 3, seed=1)
+PROBLEM = plant(8, 6, 3, seed=6)
 MODEL = SparseModel(PROBLEM, reduced=False)
 TABLE, PROCESSES = MODEL.table, len(MODEL.table.dimension_of)
 
