@@ -13,6 +13,7 @@ from tests.parts import EXAMPLES, Risk, lossy_shop
 from tolsel_evo.choosing.reasons import reasons_for
 from tolsel_evo.choosing.rules import knee_row, pick
 from tolsel_evo.model.problem import Problem
+from tolsel_evo.problems.generator import plant
 from tolsel_evo.problems.loading import load
 from tolsel_evo.results.plan_files import read_plan
 from tolsel_evo.results.saving import save_result
@@ -230,3 +231,23 @@ def test_a_saved_function_on_a_log_scale_and_every_stack_have_sliders(opened, tm
     assert page.inner_text("#in-view").startswith(f"{within} of")
     for name in problem.assembly.stack_criteria:
         assert page.get_by_label(f"Slide the limit on {name}").count() == 1
+
+
+def test_a_plants_stacks_fold_into_a_line_that_names_those_over_a_limit(opened):
+    result = replace(solve(plant(12, 6, 9), "annealing", evaluations=500), find_gap=None)
+    page = opened(result)
+    assert page.locator("#plan-head .totals > div:visible").count() == 3
+    assert page.inner_text("#more-totals summary") == "8 more totals: none is over a limit"
+    first = reasons_for(result.front, knee_row(result.front.points)).parts[0]
+    shares = {name: at for name, at in first.shares.items() if name.startswith("gap") and at}
+    assert (
+        cells(page, "#plan tbody tr")[0][-1]
+        == "".join(f"{n}: {at:.0%}" for n, at in shares.items())
+        != ""
+    )
+    page.click("#more-totals summary")
+    page.click("#more-limits summary")
+    page.get_by_label("Limit on gap 4", exact=True).fill("0")
+    settle(page)
+    assert page.inner_text("#more-totals summary") == "8 more totals: over the limit in gap 4"
+    assert page.locator("#plan-head .totals > div:visible").count() == 11

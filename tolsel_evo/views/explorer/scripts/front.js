@@ -2,6 +2,9 @@
 
 const USUAL = ["cost", "time", "tolerance"];
 
+/** With more criteria than this, the further stacks and machines start folded away. */
+const MOST_UNFOLDED = 8;
+
 async function unpack(text) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);
@@ -45,6 +48,7 @@ async function readFront(data) {
   const named = (name) => criteria.find((each) => each.name === name);
   const objectives = data.objectives.map(named);
   const isFurther = (c) => !USUAL.includes(c.name) && (c.stackModel || c.name.startsWith("load:"));
+  const further = criteria.filter((c) => !objectives.includes(c) && isFurther(c));
 
   return {
     ...data,
@@ -53,7 +57,9 @@ async function readFront(data) {
     named,
     objectives,
     /** The criteria with a mark: all but the further stacks and the single machines' loads. */
-    leading: criteria.filter((c) => objectives.includes(c) || !isFurther(c)),
+    leading: criteria.filter((c) => !further.includes(c)),
+    further,
+    folded: criteria.length > MOST_UNFOLDED ? further : [],
     shared: criteria.filter((c) => c.shared),
     numbers: new Uint32Array(await unpack(data.numbers)),
     dimensions: data.dimensions.map((name, at) => ({

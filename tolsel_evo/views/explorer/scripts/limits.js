@@ -1,12 +1,9 @@
 // The sliders, the count of plans in view and the buttons for the marked plans.
 
-/** More sliders than this, and those of the further stacks and machines start folded away. */
-const MOST_OPEN_SLIDERS = 8;
-
 function showLimits(front, state) {
   const controls = (criteria) => criteria.map((criterion) => limitControl(criterion, state));
-  const further = front.criteria.filter((each) => !front.leading.includes(each));
-  const folded = front.criteria.length > MOST_OPEN_SLIDERS && further.length > 0;
+  const { further } = front;
+  const folded = front.folded.length > 0;
   fill(byId("sliders"), controls(folded ? front.leading : [...front.leading, ...further]));
   if (folded) {
     const summary = el("summary", {}, counted(further.length, "more limit"));

@@ -7,11 +7,8 @@ function showPlan(front, state) {
       byId("plan-head"),
       planTitle(front, state),
       !state.inView[row] && el("p", { class: "notice" }, "This plan breaks your limits."),
-      el(
-        "div",
-        { class: "totals" },
-        front.criteria.map((each) => totalTile(each, state)),
-      ),
+      totalTiles(unfolded(front, front.criteria), state),
+      front.folded.length > 0 && foldedTotals(front, state),
       front.count > 1 && neighbourButtons(front, state),
     );
     const totals = front.objectives.map(
@@ -61,6 +58,28 @@ function planTitle(front, state) {
   );
 }
 
+const unfolded = (front, criteria) => criteria.filter((each) => !front.folded.includes(each));
+
+function totalTiles(criteria, state) {
+  const tiles = criteria.map((each) => totalTile(each, state));
+  return el("div", { class: "totals" }, tiles);
+}
+
+/** The further totals, under a line that names those over their limits. It stays as it was left. */
+function foldedTotals(front, state) {
+  const over = front.folded.filter((each) => each.values[state.chosen] > state.limitOn(each));
+  const verdict = over.length
+    ? `over the limit in ${over.map((each) => each.name).join(", ")}`
+    : "none is over a limit";
+  const summary = `${counted(front.folded.length, "more total")}: ${verdict}`;
+  return el(
+    "details",
+    { id: "more-totals", open: byId("more-totals")?.open ?? false },
+    el("summary", { id: "more-totals-summary", class: over.length > 0 && "more" }, summary),
+    totalTiles(front.folded, state),
+  );
+}
+
 function totalTile(criterion, state) {
   const total = criterion.values[state.chosen];
   const limit = state.limitOn(criterion);
@@ -90,8 +109,10 @@ function neighbourButtons(front, state) {
 
 function partsTable(front, row) {
   const parts = partsOf(front, row);
-  const criteria = front.shared;
+  const criteria = unfolded(front, front.shared);
+  const stacks = front.folded.filter((each) => each.shared);
   const columns = criteria.map((criterion) => partCells(parts, criterion));
+  if (stacks.length) columns.push(parts.map((part) => stackShares(part, stacks)));
   const lines = parts.map(({ dimension, process }, at) =>
     el(
       "tr",
@@ -110,6 +131,7 @@ function partsTable(front, row) {
         "dimension",
         "process",
         ...criteria.map((each) => (hasAmounts(each) ? each.heading : each.name)),
+        ...(stacks.length ? ["other stacks"] : []),
       ],
       2,
       lines,
@@ -133,4 +155,11 @@ function partCells(parts, { at }) {
           el("small", {}, percent(shares[at], largest)),
         ),
   );
+}
+
+/** A part's share of each of the stacks that it is in. */
+function stackShares({ shares }, stacks) {
+  const own = stacks.filter(({ at }) => shares[at]);
+  const lines = own.map(({ at, name }) => el("div", {}, `${name}: ${percent(shares[at])}`));
+  return el("td", { class: "number" }, lines);
 }
