@@ -20,3 +20,11 @@ def test_a_bad_cell_exits_2_with_its_place(tolsel, tmp_path):
     done = tolsel("solve", path)
     assert (done.status, done.out) == (2, "")
     assert 'cell C2: cost is "tbd"' in done.err and 'not used: "colour"' in done.err
+
+
+def test_a_specification_limit_needs_a_stack(tolsel, tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("dimension,process,cost,time\nshaft,turn,1,2\nshaft,grind,2,1\n")
+    done = tolsel("solve", path, "--upper", 0.3)
+    assert (done.status, done.out) == (2, "")
+    assert "no stack for --upper to limit; add a tolerance column" in done.err

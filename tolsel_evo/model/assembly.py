@@ -16,6 +16,7 @@ from tolsel_evo.model.fields import set_decimals, set_tuple
 from tolsel_evo.model.numbers import to_decimal, unrounded
 from tolsel_evo.model.operations import COSTED, Operation, as_decimal, total_of
 from tolsel_evo.model.pair import Pair
+from tolsel_evo.model.settings import setting
 from tolsel_evo.model.spread import NO_SPREAD, Spread
 from tolsel_evo.model.stacks import Stack
 
@@ -328,8 +329,13 @@ class Assembly:
         sides: dict[str, Any] = {
             side: to_decimal(value, side) for side, value in given.items() if value is not None
         }
-        if not (sides and self.stacks):
+        if not sides:
             return self
+        if not self.stacks:
+            raise InputError(
+                f"{self.name} has no tolerances, so no stack for {setting(min(sides))} to limit",
+                "add a tolerance column, or leave the limit out",
+            )
         return replace(self, stacks=(replace(self.stacks[0], **sides), *self.stacks[1:]))
 
     def unit_of(self, criterion: str) -> str:
