@@ -285,3 +285,12 @@ def test_listing_is_given_up_once_a_criterion_proves_far_too_slow(each, ends, cl
         with pytest.raises(TooLargeError, match="plans are too many"):
             prover.prove(problem, budget, np.inf)
         assert budget.elapsed < 6
+
+
+def test_a_search_too_short_to_meet_a_limit_leaves_the_plan_that_is_easiest_on_it():
+    criteria = {"wear": lambda plans: (plans**2).sum(axis=1) ** 8.0}
+    problem = load(
+        BENCHMARKS / "shop-30.csv", minimize="cost", criteria=criteria, limits={"wear": 1}
+    )
+    assert not len(solve(problem, "annealing", evaluations=1).front)
+    assert solve(problem, evaluations=1).front.plans.tolist() == [[0] * 30]

@@ -9,7 +9,7 @@ from tolsel_evo.model.problem import Problem
 from tolsel_evo.problems.generator import generate
 from tolsel_evo.problems.loading import load
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.neighbours import Neighbours
+from tolsel_evo.solvers.neighbours import Neighbours, easiest_plan
 from tolsel_evo.solvers.run import solve
 from tolsel_evo.solvers.slope import algorithm1, algorithm2, algorithm3
 from tolsel_evo.solvers.slope.walk import Walk
@@ -73,11 +73,12 @@ def test_slopes_are_compared_exactly():
     assert len(solve(table_problem(table, ["cost", "time"]), "slope1").front) == 4
 
 
-def test_a_slope_under_rss_is_taken_between_totals_not_squares():
-    # Over totals the slopes are 2 / 1 and 9 / 3; over squares they would be 2 / 1 and 9 / 9.
-    table = [[(2, 0, 0), (0, 0, 1)], [(9, 0, 0), (0, 0, 3)]]
+@pytest.mark.parametrize(("saving", "costs"), [(9, [0, 2, 11]), (5, [0, 5, 7])])
+def test_a_slope_under_rss_is_taken_between_totals_not_squares(saving, costs):
+    # Over totals the slopes are 2 / 1 and saving / 3; over squares the second would be saving / 9.
+    table = [[(2, 0, 0), (0, 0, 1)], [(saving, 0, 0), (0, 0, 3)]]
     result = solve(table_problem(table, ["cost", "tolerance"], model="rss"), "slope1")
-    assert [cost for cost, _ in points_of(result)] == [0, 2, 11]
+    assert [cost for cost, _ in points_of(result)] == costs
 
 
 def test_units_do_not_change_algorithm_3():
@@ -157,7 +158,7 @@ def test_algorithm_3_walks_the_objective_with_fewer_steps(objectives, monkeypatc
     """Time has 7 steps of 50, and cost 70 steps of 1."""
     monkeypatch.setattr(algorithm3, "MOST_STEPS", 7)
     table = [
-        [(1000 + cost, 900, 0), (1000, 900 + 50 * 2**at, 0)] for at, cost in enumerate((11, 20, 39))
+        [(1000 + cost, 901, 0), (1000, 901 + 50 * 2**at, 0)] for at, cost in enumerate((11, 20, 39))
     ]
     result = solve(table_problem(table, objectives), "slope3")
     assert (len(result.front), result.truncated) == (8, False)
@@ -192,8 +193,8 @@ def test_the_sweep_goes_evenly_from_no_limit_to_the_tightest(monkeypatch):
 
 def test_a_plan_is_mended_by_the_change_that_costs_least_for_what_it_removes():
     """Per unit of tolerance, and as shares of their ranges, the changes cost 0.4, 0.25 and 0.3."""
-    table = [[(0, 0, 1), (0, 4, 0)], [(0, 0, 2), (500, 0, 0)], [(0, 0, 2), (0, 6, 0)]]
-    table.append([(0, 0, 0), (500, 0, 0)])
+    table = [[(0, 0, 1), (0, 4, 0)], [(0, 0, 2), (501, 0, 0)], [(0, 0, 2), (0, 6, 0)]]
+    table.append([(0, 0, 0), (499, 0, 0)])
     neighbours = Neighbours(Budget(table_problem(table, ["cost", "time"], {"tolerance": 3})))
     assert neighbours.made_feasible(neighbours.score(np.zeros(4, int))).plan.tolist() == [
         0,
@@ -228,3 +229,16 @@ def test_with_three_objectives_the_sweep_shares_the_cap_of_algorithm_2():
     windows = solve(problem, "slope2", sweep=4, cap=4)
     assert capped.truncated
     assert first.evaluations < windows.evaluations < capped.evaluations
+
+
+def test_the_easiest_plan_takes_the_least_shares_of_the_limits_and_then_the_least_cost():
+    """Time has a range of 1,000 and tolerance one of 10."""
+    table = [[(1, 0, 10), (2, 600, 0), (0, 1000, 0)], [(2, 0, 0), (1, 0, 0)]]
+    problem = table_problem(table, ["cost"], {"time": 700, "tolerance": 7})
+    assert easiest_plan(problem.scorer).tolist() == [1, 1]
+
+
+def test_a_violation_counts_each_limit_as_a_share_of_its_range():
+    table = [[(0, 1, 1), (0, 1001, 1), (0, 2, 11), (0, 502, 8)]]
+    neighbours = Neighbours(Budget(table_problem(table, ["cost"], {"time": 2, "tolerance": 6})))
+    assert neighbours.violation(neighbours.score(np.array([3])).keys) == pytest.approx(0.5 + 0.2)

@@ -28,7 +28,7 @@ _NEAR = 0.01
 class Auto(Solver):
     """Proves the front where that is quick, and else gives its best in 30 s, with a gap."""
 
-    revision = 2
+    revision = 3
     paces_itself = True
 
     @dataclass(frozen=True)

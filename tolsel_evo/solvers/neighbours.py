@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.model.scoring import Scorer
 from tolsel_evo.solvers.budget import Budget
 
 
@@ -38,6 +39,14 @@ class Moves:
         plan = self.origin.plan.copy()
         plan[self.dimensions[move]] = self.processes[move]
         return Scored(plan, self.sums[move].copy(), self.keys[move].copy())
+
+
+def easiest_plan(scorer: Scorer) -> Ints:
+    """The processes that are easiest on the limits, and then on the first objective."""
+    own = scorer.criteria[0].guide
+    load = sum((scorer.criteria[k].guide / scorer.spans[k] for k in scorer.limited), 0 * own)
+    order = np.lexsort((own, load, np.arange(len(scorer.sizes)).repeat(scorer.sizes)))
+    return order[scorer.starts[:-1]] - scorer.starts[:-1]
 
 
 class Neighbours:

@@ -7,7 +7,7 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.model.settings import setting
 from tolsel_evo.solvers.base import Solver
 from tolsel_evo.solvers.budget import Budget
-from tolsel_evo.solvers.neighbours import Neighbours
+from tolsel_evo.solvers.neighbours import Neighbours, easiest_plan
 
 
 class Univariate(Solver):
@@ -23,12 +23,7 @@ class Univariate(Solver):
 
     def solve(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> Result:
         neighbours, scorer = Neighbours(budget), problem.scorer
-        # Start from the processes that are easiest on the limits, then on the objective.
-        load = sum(scorer.criteria[k].guide / scorer.spans[k] for k in scorer.limited)
-        own = scorer.criteria[0].guide
-        order = np.lexsort((own, load + np.zeros_like(own), neighbours.dimension_of))
-        start = neighbours.process_of[order[scorer.starts[:-1]]]
-        current = neighbours.made_feasible(neighbours.score(start))
+        current = neighbours.made_feasible(neighbours.score(easiest_plan(scorer)))
         if current is None:
             return budget.result()
         neighbours.keep(current)

@@ -16,6 +16,7 @@ from tolsel_evo.solvers.bounds.abilities import has_bounds, nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget, BudgetSpent
 from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimitExceeded
 from tolsel_evo.solvers.milp import TIES_NOTE
+from tolsel_evo.solvers.neighbours import easiest_plan
 from tolsel_evo.solvers.portfolio.kernels import Kernels
 from tolsel_evo.solvers.portfolio.provers import Prover
 from tolsel_evo.solvers.registry import make_solver
@@ -197,6 +198,8 @@ class Race:
             budget.seconds = budget.elapsed + max(self._left, 1e-3)
         with suppress(BudgetSpent):
             search.solve(self._problem, budget, rng)
+        if not len(budget.front()):  # a short search may end before it has met the limits
+            budget.adopt(easiest_plan(self._problem.scorer)[None])
 
     def _wait(self, done: Callable[[], bool]) -> None:
         """Let the other threads and processes work, until `done` or the time is up."""
