@@ -17,12 +17,12 @@ from tolsel_evo.model.convolution import is_normal, outside, simulated_deviation
 from tolsel_evo.model.criteria.base import first_rows
 from tolsel_evo.model.criteria.stack_tolerance import stack_criterion
 from tolsel_evo.model.errors import InputError, TooLargeError, warn
-from tolsel_evo.model.numbers import Floats, show, to_decimal
+from tolsel_evo.model.numbers import Floats, to_decimal
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.settings import setting
 from tolsel_evo.model.spread import Spread
 from tolsel_evo.model.stacks import STACK_MODELS, Stack, UnboundedError
-from tolsel_evo.problems.stack_notes import tell_missing_nominals
+from tolsel_evo.problems.stack_notes import tell_missing_nominals, tell_off_target
 
 if TYPE_CHECKING:
     from tolsel_evo.analysis.formula_stacks import CurvedStack
@@ -240,10 +240,7 @@ def _conformance(
     if any(spread.shift and not spread.bias for spread in spreads):
         warn(f'the yield of stack "{stack.name}" is for centred processes, without mean shifts')
     if not lower <= mean <= upper:
-        warn(
-            f'the mean of stack "{stack.name}", {show(mean)}, is outside its lower and upper '
-            "limits; check that the nominals and directions were read"
-        )
+        tell_off_target(stack, "mean", mean)
     limits = float(lower - middle), float(upper - middle)
     shares = curved.outside() if curved else (*outside(spreads, *limits), 0.0)
     below, above, undefined = (float(f"{each * 1e6:.{7 if curved else 9}g}") for each in shares)

@@ -20,8 +20,8 @@ from tolsel_evo.lab.schema import (
     TopKeys,
 )
 from tolsel_evo.lab.solver_entries import solver_entries
-from tolsel_evo.lab.sources import search_in
 from tolsel_evo.model.errors import unknown
+from tolsel_evo.solvers.registry import search_in
 
 MOST_RUNS = 1_000_000
 

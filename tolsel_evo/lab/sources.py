@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from tolsel_evo.lab.hashing import digest
 from tolsel_evo.model.errors import InputError
+from tolsel_evo.solvers.registry import user_code
 
 Sources = Mapping[str, bytes]
 """Files by their path from the folder that they are imported from."""
@@ -55,17 +56,9 @@ def code_of(given: Any) -> UserCode:
 
 def function_named(name: str) -> Any:
     """Import `module:function`, from beside the config, the working folder or a library."""
-    module, _, attribute = name.partition(":")
-    if not module or not attribute:
+    if not all(name.partition(":")):
         raise InputError(f'"{name}" names no function', 'write it as "my_module:my_function"')
-    search_in(Path.cwd())
-    try:
-        return getattr(importlib.import_module(module), attribute)
-    except Exception as error:
-        raise InputError(
-            f'"{name}" can\'t be loaded ({type(error).__name__}: {error})',
-            "check the names, and that the module is beside the config or installed",
-        ) from error
+    return user_code(name, f'"{name}"')
 
 
 def forget_if_edited(name: str) -> None:
@@ -74,13 +67,6 @@ def forget_if_edited(name: str) -> None:
     if sources and _imported_as.get(module) not in (None, fingerprint(sources)):
         for path in sources:
             sys.modules.pop(path[:-3].removesuffix("/__init__").replace("/", "."), None)
-
-
-def search_in(folder: Path) -> None:
-    """Let modules in `folder` be imported, here and in the workers that start from now on."""
-    if (name := str(folder.resolve())) not in sys.path:
-        sys.path.append(name)
-    importlib.invalidate_caches()
 
 
 def sources_of(code: str) -> Sources:

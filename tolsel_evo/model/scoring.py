@@ -50,6 +50,15 @@ class Scorer:
         self._proportional = all(each.power for each in self.criteria)
 
     @cached_property
+    def binding(self) -> list[int]:
+        """The objectives, then the other criteria whose limit some plan may break."""
+        return [
+            k
+            for k, each in enumerate(self.criteria)
+            if k < self.objectives or not each.monotone or each.high > self.bounds[k]
+        ]
+
+    @cached_property
     def spans(self) -> Floats:
         """(criteria,): about the range of each criterion's scaled keys, at least 1."""
         low, high = self.scaled(np.array([[each.low, each.high] for each in self.criteria]).T)

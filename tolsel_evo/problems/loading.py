@@ -110,26 +110,7 @@ def load(
         >>> ts.load("lee-b", minimize=["cost", "time"], limits={"tolerance": 23})
         <Problem 'lee-b': 6 dimensions, minimize cost, time>
     """
-    return load_definition(
-        source,
-        minimize=minimize,
-        limits=limits,
-        model=model,
-        stack=stack,
-        fix=fix,
-        without=without,
-        sheet=sheet,
-        columns=columns,
-        decimal=decimal,
-        encoding=encoding,
-        ignore=ignore,
-        general_tolerance=general_tolerance,
-        criteria=criteria,
-        steps=steps,
-        batch=batch,
-        lower=lower,
-        upper=upper,
-    ).problem()
+    return load_definition(**locals()).problem()  # the arguments, as there is no other local
 
 
 def load_definition(

@@ -1,6 +1,7 @@
 """What a user should be told about the stacks of a problem."""
 
 from collections.abc import Collection
+from decimal import Decimal
 
 from tolsel_evo.files.tables.sheet import listed
 from tolsel_evo.model.assembly import Assembly
@@ -83,10 +84,14 @@ def _tell_if_off_target(assembly: Assembly, stack: Stack) -> None:
     )
     too_small = stack.lower is not None and nominal + reach < stack.lower
     if too_small or (stack.upper is not None and nominal - reach > stack.upper):
-        warn(
-            f'the nominal size of stack "{stack.name}", {show(nominal)}, is outside its lower and '
-            "upper limits; check that the nominals and directions were read"
-        )
+        tell_off_target(stack, "nominal size", nominal)
+
+
+def tell_off_target(stack: Stack, measure: str, size: Decimal) -> None:
+    warn(
+        f'the {measure} of stack "{stack.name}", {show(size)}, is outside its lower and upper '
+        "limits; check that the nominals and directions were read"
+    )
 
 
 def _tell_about_centring(assembly: Assembly, stack: Stack) -> None:

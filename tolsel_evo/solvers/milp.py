@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from tolsel_evo.model.front import Front
-from tolsel_evo.model.numbers import Plans
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.model.settings import setting, solver_option
@@ -62,7 +61,7 @@ class Milp(Solver):
                     # Most of the work comes after most of the gap has gone.
                     limit.spend(0, (1 - (tree.ratio - 1) / widest) ** 3 if widest else 0)
         finally:
-            _keep(budget, tree.plans)
+            budget.adopt(tree.plans)
         front = Front.of(problem, tree.plans)
         if tree.doubt:
             note = (
@@ -74,8 +73,3 @@ class Milp(Solver):
         with suppress(WorkLimitExceeded):
             return budget.result(front=break_ties(problem, tree), exact=True)
         return budget.result(front=front, exact=True, notes=(TIES_NOTE,))
-
-
-def _keep(budget: Budget, plans: Plans) -> None:
-    scores = budget.problem.scorer.scores(budget.problem.scorer.sums(plans))
-    budget.keep(plans, scores.sums, scores.keys)

@@ -4,6 +4,7 @@ import importlib
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from tolsel_evo.model.errors import InputError, located, unknown
 from tolsel_evo.solvers.base import Solver
@@ -27,24 +28,36 @@ SOLVERS = {
 }
 
 
+def user_code(name: str, called: str) -> Any:
+    """Import `module:attribute`. `called` is how an error refers to it."""
+    module, _, attribute = name.partition(":")
+    # A console script doesn't search the working folder, where a user's module usually is.
+    search_in(Path.cwd())
+    try:
+        return getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(
+            f"{called} can't be loaded ({type(error).__name__}: {error})",
+            "check the names, and that the module is in the working folder, beside the config, or "
+            "installed",
+        ) from error
+
+
+def search_in(folder: Path) -> None:
+    """Let modules in `folder` be imported, here and in the workers that start from now on."""
+    if (name := str(folder.resolve())) not in sys.path:
+        sys.path.append(name)
+    importlib.invalidate_caches()
+
+
 def solver_class(name: str) -> type[Solver]:
     """A built-in solver, or a user's own as `module:Class`."""
     if name in SOLVERS:
         module, _, attribute = SOLVERS[name].partition(":")
         return getattr(importlib.import_module(f"tolsel_evo.solvers.{module}"), attribute)
-    module, _, attribute = name.partition(":")
-    if not module or not attribute:
+    if not all(name.partition(":")):
         raise unknown("solver", name, SOLVERS)
-    # A console script doesn't search the working folder, where a user's module usually is.
-    if (here := str(Path.cwd())) not in sys.path:
-        sys.path.append(here)
-    try:
-        found = getattr(importlib.import_module(module), attribute)
-    except Exception as error:
-        raise InputError(
-            f'solver "{name}" can\'t be loaded ({type(error).__name__}: {error})',
-            "check the names, and that the module is in the working folder or installed",
-        ) from error
+    found = user_code(name, f'solver "{name}"')
     if not (isinstance(found, type) and issubclass(found, Solver)):
         raise InputError(f'"{name}" is not a solver', "make it a subclass of tolsel_evo.Solver")
     if missing := sorted(found.__abstractmethods__):

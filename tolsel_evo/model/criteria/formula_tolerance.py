@@ -7,7 +7,7 @@ import numpy as np
 
 from tolsel_evo.model.assembly import Assembly
 from tolsel_evo.model.criteria.base import Criterion
-from tolsel_evo.model.errors import TooLargeError
+from tolsel_evo.model.criteria.simulated import source_factors
 from tolsel_evo.model.formulas.moments import Moments
 from tolsel_evo.model.formulas.ranges import Range
 from tolsel_evo.model.formulas.sizes import Sizes
@@ -22,7 +22,6 @@ from tolsel_evo.model.stacks import (
 )
 
 _DIGITS = 10
-_MOST_NUMBERS = 2**27
 _NUMBERS_AT_ONCE = 2**17
 
 
@@ -110,17 +109,9 @@ class SimulatedFormula(FormulaCriterion):
             for spread in spreads[self.starts[column] : self.starts[column + 1]]
             for _, source in spread.sources
         }
-        if len(owners) * max(model.samples, len(spreads)) > _MOST_NUMBERS:
-            raise TooLargeError(
-                f"simulating a stack of {len(owners):,} terms would take over 1 GiB",
-                "use the stack model rss or moment",
-            )
-        self._sources = {source: at for at, source in enumerate(owners)}
+        self._sources = list(owners)
+        self._factors = source_factors(spreads, self._sources, model.samples)
         self._weights = self.function.weights[:, list(owners.values())]
-        self._factors = np.zeros((len(spreads), len(owners)))
-        for row, spread in enumerate(spreads):
-            for factor, source in spread.sources:
-                self._factors[row, self._sources[source]] += float(factor)
         self.work = model.samples * (10 + 3 * self.function.steps + self._weights.size // 4)
 
     def simulate(self, plans: Plans) -> Floats:

@@ -12,7 +12,7 @@ from tolsel_evo.model.criteria.roots import RootOfSum
 from tolsel_evo.model.criteria.screened_samples import ScreenedSamples
 from tolsel_evo.model.errors import TooLargeError
 from tolsel_evo.model.numbers import Floats, Ints, Plans, power_of_ten_step, show
-from tolsel_evo.model.spread import Spread
+from tolsel_evo.model.spread import Source, Spread
 from tolsel_evo.model.stacks import Simulation
 
 _DRAW_STEPS = 2**17
@@ -27,6 +27,21 @@ _MOST_SCREENED = 1_000
 """Sources: with more, single precision is too coarse to screen by."""
 _MOST_NUMBERS = 2**27
 _NUMBERS_AT_ONCE = 2**21
+
+
+def source_factors(spreads: Sequence[Spread], sources: Sequence[Source], samples: int) -> Floats:
+    """(processes, sources): what each process takes of each source of random numbers."""
+    if len(sources) * max(samples, len(spreads)) > _MOST_NUMBERS:
+        raise TooLargeError(
+            f"simulating a stack of {len(sources):,} terms would take over 1 GiB",
+            "use the stack model rss or moment",
+        )
+    columns = {source: at for at, source in enumerate(sources)}
+    factors = np.zeros((len(spreads), len(columns)))
+    for row, spread in enumerate(spreads):
+        for factor, source in spread.sources:
+            factors[row, columns[source]] += float(factor)
+    return factors
 
 
 class Simulated(SummedCriterion):
@@ -44,23 +59,14 @@ class Simulated(SummedCriterion):
         super().__init__(rss.assembly)
         self._model, self._rank, self._scored = model, round(model.samples * model.tail), 0
         self._sources = list(dict.fromkeys(s for spread in spreads for _, s in spread.sources))
-        if len(self._sources) * max(model.samples, len(spreads)) > _MOST_NUMBERS:
-            raise TooLargeError(
-                f"simulating a stack of {len(self._sources):,} terms would take over 1 GiB",
-                "use the stack model rss or moment",
-            )
+        self._factors = source_factors(spreads, self._sources, model.samples)
         self._has_shortcuts = model.tail > 0 and len(self._sources) <= _MOST_SCREENED
         each = (1 if self._has_shortcuts else 3) * (0.3 + len(self._sources) / 25)
         self.work = round(model.samples * each)
         self.step = power_of_ten_step(widest, _KEY_DIGITS)
         step = float(self.step)
-        columns = {source: at for at, source in enumerate(self._sources)}
-        self._factors = np.zeros((len(spreads), len(columns)))
-        for row, spread in enumerate(spreads):
-            for factor, source in spread.sources:
-                self._factors[row, columns[source]] += float(factor)
         self.terms = np.rint(self._factors / step).astype(np.int64)
-        self.absolute_error = step * (1 + 3 * len(columns))
+        self.absolute_error = step * (1 + 3 * len(self._sources))
         sizes = np.abs(self._factors).sum(axis=1)
         least = float(np.linalg.norm(np.minimum.reduceat(sizes, self.starts[:-1])))
         least = least or sizes.min(where=sizes > 0, initial=np.inf)

@@ -11,9 +11,5 @@ def has_bounds(problem: Problem) -> bool:
 def nonlinear_criteria(problem: Problem) -> list[str]:
     """The objectives, and the limits that can bind, that have no exact linear form."""
     scorer = problem.scorer
-    return [
-        name
-        for k, (name, each) in enumerate(zip(scorer.names, scorer.criteria, strict=True))
-        if not (each.linear and each.linear.exact)
-        and (k < scorer.objectives or not each.monotone or each.high > scorer.bounds[k])
-    ]
+    forms = ((scorer.names[k], scorer.criteria[k].linear) for k in scorer.binding)
+    return [name for name, form in forms if not (form and form.exact)]

@@ -35,19 +35,10 @@ class Case:
     offset: Floats
 
 
-def binding(scorer: Scorer) -> list[int]:
-    """The objectives, then the other criteria whose limit some plan may break."""
-    return [
-        k
-        for k, each in enumerate(scorer.criteria)
-        if k < scorer.objectives or not each.monotone or each.high > scorer.bounds[k]
-    ]
-
-
 def machine_columns(scorer: Scorer, criteria: Sequence[int] = ()) -> dict[str, list[int]]:
     """The columns that count each machine's processes, in `criteria` or else the binding ones."""
     found: dict[str, list[int]] = {}
-    for k in criteria or binding(scorer):
+    for k in criteria or scorer.binding:
         first = scorer.columns[k].start + scorer.criteria[k].monotone_sums
         for column, machine in enumerate(scorer.criteria[k].machines, first):
             found.setdefault(machine, []).append(column)
@@ -76,7 +67,7 @@ class StateLayout:
         tie_terms: Ints | None = None,
         criteria: Sequence[int] = (),
     ) -> None:
-        self.scorer, self.criteria = scorer, list(criteria or binding(scorer))
+        self.scorer, self.criteria = scorer, list(criteria or scorer.binding)
         self.tie_terms = scorer.terms[:, :0] if tie_terms is None else tie_terms
         self.machines = list(machine_columns(scorer, self.criteria).values())
         self.roots = [k for k in self.criteria if scorer.criteria[k].monotone_sums == 2]

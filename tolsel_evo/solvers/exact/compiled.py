@@ -4,7 +4,7 @@ import numpy as np
 
 from tolsel_evo.model.front import Front
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.solvers.exact.cases import StateLayout, binding
+from tolsel_evo.solvers.exact.cases import StateLayout
 from tolsel_evo.solvers.exact.dynamic_program import DynamicProgram
 from tolsel_evo.solvers.exact.epsilon import EpsilonGrid
 from tolsel_evo.solvers.exact.front_range import inner_box
@@ -24,11 +24,8 @@ def compiled_front(
     problem: Problem, work_limit: WorkLimit, epsilon: float
 ) -> tuple[Front, tuple[str, ...]]:
     """The front, or with `epsilon` one near it, and any note for the user."""
-    ties, front, search = (
-        tie_terms(problem, [problem.scorer.names[k] for k in binding(problem.scorer)]),
-        None,
-        None,
-    )
+    ties = tie_terms(problem, [problem.scorer.names[k] for k in problem.scorer.binding])
+    front = search = None
     layout = StateLayout(problem.scorer, tie_terms=ties)
     if layout.only_objectives and not epsilon:
         front = _merged(layout, work_limit, epsilon)

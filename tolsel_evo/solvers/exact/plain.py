@@ -5,7 +5,7 @@ import numpy as np
 from tolsel_evo.model.front import MOST_PAIRED, Front, dominated_by_earlier, nondominated_with_ties
 from tolsel_evo.model.numbers import Ints
 from tolsel_evo.model.problem import Problem
-from tolsel_evo.solvers.exact.cases import binding, machine_columns
+from tolsel_evo.solvers.exact.cases import machine_columns
 from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimit
 
 MOST_ROWS = 150_000
@@ -57,7 +57,7 @@ class _States:
 
     def __init__(self, problem: Problem, work_limit: WorkLimit) -> None:
         scorer, self._budget = problem.scorer, work_limit.budget
-        held = binding(scorer)
+        held = scorer.binding
         self.flags = [column for columns in machine_columns(scorer).values() for column in columns]
         columns = np.r_[tuple(scorer.columns[k] for k in held)]
         self._sums = [column for column in columns.tolist() if column not in self.flags]

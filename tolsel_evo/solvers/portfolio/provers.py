@@ -10,7 +10,7 @@ from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget, BudgetSpent
 from tolsel_evo.solvers.enumeration import Enumerate, count_text
-from tolsel_evo.solvers.exact.cases import MOST_MACHINES, binding, machine_columns
+from tolsel_evo.solvers.exact.cases import MOST_MACHINES, machine_columns
 from tolsel_evo.solvers.exact.plain import plain_front
 from tolsel_evo.solvers.exact.solver import Exact
 from tolsel_evo.solvers.exact.work_limit import STEPS_A_SECOND, WorkLimit, WorkLimitExceeded
@@ -70,7 +70,7 @@ def suits_exact(problem: Problem) -> bool:
     grows with the points of the front. `experiments/provers.py` measures both.
     """
     objectives, machines = len(problem.objectives), len(machine_columns(problem.scorer))
-    limits = len(binding(problem.scorer)) - objectives
+    limits = len(problem.scorer.binding) - objectives
     if objectives == 1:
         return limits <= 1 and machines <= 8
     return limits <= 3 * objectives

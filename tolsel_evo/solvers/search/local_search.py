@@ -31,6 +31,9 @@ _CHAINS, _FEWEST_CHAINS = 12_000, 5_400
 _STEPS_A_PROCESS = 4
 """A shorter chain takes less time than pricing its subproblem does."""
 
+_DIRECTIONS, _FEW_DIRECTIONS = {1: 8, 2: 101, 3: 231}, 21
+"""The most weights, by objectives; few where each needs a search for its machines or its caps."""
+
 _SEEDS_SHARE = 0.1
 _RESTARTS = 0.1
 _LONGER_ON_NEW_MACHINES = 6
@@ -112,13 +115,8 @@ class LocalSearch:
             or len(self.scalarization.maxima) > 0
             or self.steps * 2 > processes
         )
-        most = (
-            21
-            if self.switches_machines or len(self.scalarization.maxima)
-            else 101
-            if scorer.objectives == 2
-            else 231
-        )
+        few = self.switches_machines or len(self.scalarization.maxima)
+        most = _FEW_DIRECTIONS if few else _DIRECTIONS[scorer.objectives]
         self._weights = weight_grid(scorer.objectives, max(2, min(most, self._total // 50)))
         self._prices = np.zeros((len(self._weights), len(model.offsets)))
         self.parents = Parents(

@@ -1,7 +1,9 @@
 """The tables that compare solvers: on one problem, and over all of them."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 from tolsel_evo.choosing.front_words import counted
 from tolsel_evo.lab.comparison import BETTER, SIGNS, TOO_FEW, WORSE, PairwiseTest
@@ -75,13 +77,16 @@ def pairs_table(
     )
 
 
+def _marked_cells(samples: Mapping[str, Sample], name: str) -> dict[str, Cell]:
+    cells = zip(samples.items(), _cells(list(samples.values()), name), strict=True)
+    return {label: replace(c, text=c.text + marks([sample])) for (label, sample), c in cells}
+
+
 def matrix_table(study: Study, name: str) -> ReportTable:
     """One of `TITLES` for each problem and solver."""
     rows: list[list[Cell | str]] = []
     for each in study.solved:
-        cells = dict(zip(each.samples, _cells(list(each.samples.values()), name), strict=True))
-        for label, sample in each.samples.items():
-            cells[label] = replace(cells[label], text=cells[label].text + marks([sample]))
+        cells = _marked_cells(each.samples, name)
         rows.append([problem_cell(each), *(cells.get(label, ABSENT) for label in study.solvers)])
     cut = _marks_note(study)
     best = f" {int(name in MAXIMISED)} is best." * (name in INDICATORS)
@@ -131,9 +136,7 @@ def ranking_table(study: Study) -> ReportTable:
 
 def wins_table(study: Study) -> ReportTable:
     wins: Counter[tuple[str, str]] = Counter()
-    for pair in (
-        pair for pairwise_tests in study.pairwise_tests.values() for pair in pairwise_tests
-    ):
+    for pair in chain.from_iterable(study.pairwise_tests.values()):
         wins[pair.first, pair.second] += pair.verdict == BETTER
         wins[pair.second, pair.first] += pair.verdict == WORSE
 
@@ -160,11 +163,8 @@ def control_table(study: Study) -> ReportTable:
     counts: Counter[tuple[str, str]] = Counter()
     rows: list[list[Cell | str]] = []
     for each in study.solved:
-        cells = dict(
-            zip(each.samples, _cells(list(each.samples.values()), INDICATORS[0]), strict=True)
-        )
-        for label, sample in each.samples.items():
-            cells[label] = replace(cells[label], text=cells[label].text + marks([sample]), tone="")
+        marked = _marked_cells(each.samples, INDICATORS[0])
+        cells = {label: replace(cell, tone="") for label, cell in marked.items()}
         for test in study.control_tests[each.problem.label]:
             sign = SIGNS.get(test.verdict, "≈")
             counts[test.first, sign] += 1
