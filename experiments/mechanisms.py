@@ -47,7 +47,8 @@ def accuracy() -> str:
     errors: dict[str, list[list[float]]] = defaultdict(list)
     for case in runpy.run_path(str(ROOT / "tests" / "known_rejects.py"))["CASES"].values():
         problems = (ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"]) for ppm in LEVELS)
-        found = [each.totals([[0] * len(case.parts)])["rejects"][0] for each in problems]
+        plans = [[0] * len(case.parts)]
+        found = [each.totals(plans, ["rejects"])["rejects"][0] for each in problems]
         errors[case.kind].append(np.abs(np.divide(found, LEVELS) - 1).tolist())
     rows = [
         [kind, len(each), *(f"{worst:.1%}" for worst in np.max(each, axis=0))]

@@ -65,6 +65,11 @@ def q(x: float) -> float:
     return math.erfc(x / 2**0.5) / 2
 
 
+def near(middle: float, distance: float) -> float:
+    """The share of a standard normal number that lies within a distance of a middle."""
+    return q(middle - distance) - q(middle + distance)
+
+
 def any_of(share: float, count: int) -> float:
     return -math.expm1(count * math.log1p(-min(share, 1 - 1e-16)))
 
@@ -310,5 +315,33 @@ CASES = {
         above(*HOLES),
         holes_on_one_datum,
         (1, 12),
+    ),
+    "two faces too near": Case(
+        "banded",
+        normal("x y", [0.6, 0.8], [4, 0.5]),
+        lambda limit: [("abs(x - y)", 1 / limit, None)],
+        lambda limit: near(3.5, 1 / limit),
+        (0.3, 1e5),
+    ),
+    "two holes too near": Case(
+        "banded",
+        normal("x y", means=[3, 1]),
+        lambda limit: [("hypot(x, y)", 1 / limit, None)],
+        lambda limit: stats.ncx2.cdf(limit**-2, 2, 10),
+        (0.2, 1e4),
+    ),
+    "crest of a sine": Case(
+        "banded",
+        normal("x", 0.1, 1.2),
+        lambda limit: [("sin(x)", None, math.cos(1 / limit))],
+        lambda limit: near((math.pi / 2 - 1.2) / 0.1, 10 / limit),
+        (2, 1e8),
+    ),
+    "a denominator near 0": Case(
+        "banded",
+        normal("x y", [1, 0.1], [3, 2]),
+        above("y / x"),
+        lambda limit: mean_over(lambda u: q(3 - (2 + 0.1 * u) / limit) - q(3)),
+        (0.3, 1e6),
     ),
 }

@@ -11,7 +11,7 @@ import pytest
 
 import tolsel_evo as ts
 from tests.known_rejects import CASES, CLUTCH, CLUTCH_SIGMAS, CLUTCH_SIZES, Case, above, normal
-from tests.parts import EXAMPLES
+from tests.parts import EXAMPLES, point
 from tolsel_evo.model.stacks import STACK_MODELS
 
 NOMINAL = 0.1314427
@@ -132,3 +132,28 @@ def test_the_front_of_the_hole_pattern_holds_when_its_assemblies_are_counted():
     holes = [2 * np.hypot(x - a, y - b) for x, y in itertools.product(lines[:2], lines[2:])]
     assert result.exact
     assert result.front[0]["rejects"] == pytest.approx((np.max(holes, 0) > 0.3).sum(), rel=0.04)
+
+
+def test_a_formula_takes_a_size_with_the_minus_of_its_nominal(tmp_path):
+    (tmp_path / "t.csv").write_text("dimension,nominal,tolerance\nbore,10,0.3\nthe pin,-4,0.3\n")
+    (tmp_path / "p.toml").write_text('table = "t.csv"\n[[stack]]\nformula = "bore + `the pin`^3"\n')
+    with pytest.warns(ts.TolselWarning) as told:
+        (stack,) = ts.analyze(tmp_path / "p.toml").stacks
+    assert any("keeps the minus" in str(each.message) for each in told)
+    assert (stack.nominal, stack.range) == (-54, pytest.approx((9.7 - 4.3**3, 10.3 - 3.7**3)))
+
+
+def test_sensitivities_follow_a_process_that_moves_the_middle():
+    parts = [
+        ts.Dimension("a", [point(0.03, 1, "centred"), point(0.03, 2, "over", offset=1)], 2),
+        ts.Dimension("b", [point(0.04)], 5),
+    ]
+    assembly = ts.Assembly("moved", parts, [ts.Stack("area", formula="a * b", model="rss")])
+    found = ts.Problem(assembly).totals([[0, 0], [1, 0]])["tolerance"]
+    assert found == pytest.approx([math.hypot(5 * 0.03, a * 0.04) for a in (2, 3)])
+
+
+def test_a_saved_front_of_a_formula_opens_with_its_totals(tmp_path):
+    result = ts.solve(ts.load(EXAMPLES / "hole-pattern.toml"))
+    ts.save_result(result, tmp_path / "front.json")
+    assert list(ts.read_result(tmp_path / "front.json").front) == list(result.front)

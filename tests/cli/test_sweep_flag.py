@@ -51,3 +51,19 @@ def test_what_cannot_be_swept_is_refused(tolsel, flags, status, message):
     outcome = tolsel("solve", PULLEY, "--sweep", *flags)
     assert (outcome.status, outcome.out) == (status, "")
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("source", "sweep", "words"),
+    [
+        (PULLEY, "radial play=0.02..0.1", "no feasible plan"),
+        ("lee-h", "tolerance", "a change of plan"),
+    ],
+    ids=["few steps", "many steps"],
+)
+def test_a_sweep_of_a_limit_is_drawn(tolsel, tmp_path, source, sweep, words):
+    outcome = tolsel(
+        "solve", source, "--minimize", "cost", "--sweep", sweep, "--plot", tmp_path / "s.svg"
+    )
+    assert outcome.status == 0
+    assert words in (tmp_path / "s.svg").read_text(encoding="utf-8")

@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from scipy.optimize import minimize
+from scipy.stats import norm as normal
 
 from tests.parts import assembly_of, curved, exact, point
 from tolsel_evo.curves.allocation import branching
@@ -255,3 +256,14 @@ def test_sorting_is_part_of_the_choice():
     found = allocate(assembly_of(table, factors=[1, -1, 1], pairs=(pair,)), 0.03)
     assert found.plan == ("rough + rough in 3 bins", "p")
     assert found.tolerances == (0.02, 0.01)
+
+
+@pytest.mark.parametrize("cp", [None, 2])
+def test_a_limit_on_the_rejects_of_a_chain_is_met_exactly_and_as_cheaply_as_under_rss(cp):
+    table = [dataclasses.replace(curved("reciprocal-square", a=a), cp=exact(cp)) for a in (1, 16)]
+    assembly = assembly_of(table, factors=[1, -1], nominals=[10, 9]).with_specification(0.9, 1.3)
+    found = allocate_assembly(assembly, {"rejects": Decimal(100)}, None, None)
+    first, second = found.tolerances
+    sigma = math.hypot(first, second) / 3 / (cp or 1)
+    assert 1e6 * (normal.sf(0.1 / sigma) + normal.sf(0.3 / sigma)) == pytest.approx(100, rel=1e-3)
+    assert second / first == pytest.approx(2, rel=1e-4)

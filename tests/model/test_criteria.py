@@ -44,6 +44,11 @@ def problems_with_every_kind():
         name = kind + parts.get(kind, "gap") if kind.endswith(":") else kind
         yield ts.Problem(shop, [name]), name
     yield ts.load("lee-a", criteria={"wear": wear}), "wear"
+    mechanism = ts.generate(4, "mechanism")
+    yield mechanism, "rejects"
+    (lever,) = mechanism.assembly.stacks
+    lossy = dataclasses.replace(mechanism.assembly, stacks=[dataclasses.replace(lever, loss=50)])
+    yield ts.Problem(lossy, ["cost"]), "cost"
 
 
 @pytest.mark.parametrize(("problem", "name"), list(problems_with_every_kind()))

@@ -10,6 +10,7 @@ from scipy.stats import norm
 
 import tolsel_evo as ts
 from tests.known_rejects import CASES
+from tests.parts import draw, point
 
 
 def every_plan(problem):
@@ -22,6 +23,29 @@ def test_rejects_agree_with_closed_forms(name, ppm):
     problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
     found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]
     assert found == pytest.approx([ppm], rel=0.02)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if CASES[name].kind == "banded"])
+@pytest.mark.parametrize("ppm", [10_000, 1])
+def test_failures_in_a_band_are_found_however_thin_it_is(name, ppm):
+    case = CASES[name]
+    problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
+    found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]
+    assert found == pytest.approx([ppm], rel=0.02)
+
+
+def test_each_plan_of_a_batch_finds_its_own_band():
+    tolerances = np.array([0.3, 0.6, 0.9, 1.5, 3, 6])
+    processes = [ts.Process(f"p{each}", each, {"cost": 1}) for each in tolerances.tolist()]
+    stack = ts.Stack("s", formula="abs(x)", lower=1e-4)
+    problem = ts.Problem(
+        ts.Assembly("band", [ts.Dimension("x", processes, 1)], [stack]), ["rejects"]
+    )
+    true = 1e6 * (norm.sf(3 * 0.9999 / tolerances) - norm.sf(3 * 1.0001 / tolerances))
+    together = problem.criterion("rejects").score(every_plan(problem))
+    assert together == pytest.approx(true, rel=0.01, abs=1e-6)
+    alone = [problem.criterion("rejects").score(plan[None])[0] for plan in every_plan(problem)]
+    assert alone == list(together)
 
 
 def test_a_plan_scores_the_same_alone_and_in_any_batch():
@@ -46,6 +70,50 @@ def test_a_mechanism_agrees_with_counting():
     assert failed.sum() > 4_000
     found = problem.totals([[2] * 30], ["rejects"])["rejects"]
     assert found == pytest.approx([failed.mean() * 1e6], rel=0.04)
+
+
+COUNTED = {
+    "a size either way": ("abs(a - b) + 2", None, 2.9),
+    "a tangent": ("tan(a / 8) * b", 2.1, None),
+    "a negative power": ("a ^ -2 * b", 0.19, 0.32),
+    "a middle that fails": ("a * b", None, 15),
+    "a limit that no root meets": ("sqrt(a * b)", None, -1),
+    "a pole within": ("atan2(2, tan(a * b))", 0.2, None),
+    "a constant side": ("hypot(b, 3) + a", 8.5, None),
+    "a constant run": ("atan2(a, 2) * b", None, 5),
+    "a root of what may be negative": ("sqrt(a - b + 0.5) * b", None, 4.5),
+}
+
+
+@pytest.mark.parametrize("name", COUNTED)
+@pytest.mark.parametrize(("shape", "quantity"), [("normal", 1), ("uniform", 2)])
+def test_odd_formulas_and_repeated_parts_agree_with_counting(name, shape, quantity):
+    (formula, lower, upper), rng = COUNTED[name], np.random.default_rng(0)
+    parts = [
+        ts.Dimension(
+            "a", [point(0.9 / quantity, distribution=shape)], 4 / quantity, quantity=quantity
+        ),
+        ts.Dimension("b", [point(0.9)], 4),
+    ]
+    stack = ts.Stack("s", formula=formula, lower=lower, upper=upper)
+    a = 4 + 0.9 * sum(draw(rng, shape, 400_000) for _ in range(quantity)) / quantity
+    sizes = {"a": a, "b": rng.normal(4, 0.3, 400_000), "tan": np.tan, "sqrt": np.sqrt}
+    sizes |= {"hypot": np.hypot, "atan2": np.arctan2}
+    with np.errstate(invalid="ignore"):
+        size = eval(formula.replace("^", "**"), sizes)
+    passed = (size >= (lower or -np.inf)) & (size <= (upper or np.inf))
+    problem = ts.Problem(ts.Assembly("odd", parts, [stack]), ["rejects"])
+    assert problem.totals([[0, 0]])["rejects"] == pytest.approx(
+        [1e6 * (1 - passed.mean())], rel=0.03
+    )
+
+
+@pytest.mark.parametrize("solver", ["annealing", "nsga2"])
+def test_a_search_on_a_mechanism_finds_its_front_in_a_tenth_of_its_plans(solver):
+    problem = ts.generate(6, "mechanism", seed=1)
+    found, true = ts.solve(problem, solver, evaluations=problem.plan_count // 10), ts.solve(problem)
+    assert true.exact
+    assert ts.hypervolume_ratio(found, true) > 0.99
 
 
 def chain(lower, upper):

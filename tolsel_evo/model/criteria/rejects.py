@@ -192,7 +192,6 @@ def _variances(mode: Mode) -> Floats:
 
 def _rounded(values: Floats, digits: int) -> Floats:
     """To significant digits, however small the values are."""
-    scales = 10.0 ** np.floor(np.log10(values.clip(min=1e-300)))
-    return np.where(
-        values > 1e-9, rounded(values, digits), rounded(values / scales, digits) * scales
-    )
+    found, tiny = rounded(values, digits), (values > 0) & (values <= 1e-9)
+    found[tiny] = [float(f"{each:.{digits}g}") for each in values[tiny].tolist()]
+    return found

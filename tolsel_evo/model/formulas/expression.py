@@ -137,6 +137,22 @@ def nodes(expression: Expression) -> Iterator[Expression]:
     yield expression
 
 
+def is_convex(expression: Expression) -> bool:
+    """Whether its form alone shows that it is convex."""
+    if isinstance(expression, Linear):
+        return True
+    operation, (first, *rest) = expression.operation, expression.arguments
+    if operation in ("abs", "hypot"):
+        inner = (each for each in expression.arguments if isinstance(each, Call))
+        return all(each.operation in ("abs", "hypot") and is_convex(each) for each in inner)
+    if operation == "whole power":
+        exponent = constant_of(rest[0]) or 0
+        return isinstance(first, Linear) and exponent > 0 and exponent % 2 == 0
+    if operation == "*":
+        return (constant_of(first) or 0) > 0 and is_convex(rest[0])
+    return operation in ("+", "max", "exp") and all(map(is_convex, expression.arguments))
+
+
 def _folded(operation: str, constants: list[float]) -> float:
     low, high = OPERATIONS[operation].domain or (-math.inf, math.inf)
     if not low <= constants[0] <= high or (operation == "log" and not constants[0]):

@@ -26,7 +26,7 @@ class AssemblyFunction:
     def __init__(self, expression: Expression) -> None:
         self.expression = expression
         leaves = [each for each in nodes(expression) if isinstance(each, Linear) and each.terms]
-        forms = list(dict.fromkeys(leaves)) or [Linear(0.0)]
+        forms = list(dict.fromkeys(leaves)) or [Linear(constant_of(expression) or 0.0)]
         self.names = tuple(sorted({name for form in forms for name, _ in form.terms}))
         self.single_use = sum(len(each.terms) for each in leaves) == len(self.names)
         self.constants = np.array([form.constant for form in forms])
@@ -100,7 +100,11 @@ class AssemblyFunction:
                 "atan2": [x, np.maximum(y, 0.0)],
                 "/": [y],
             }.get(operation)
-            if at_zero and np.all([each.holds(0) for each in at_zero]):
+            if operation == "tan":
+                at_zero = [np.cos(x)]
+            elif operation == "whole power" and y.low < 0:
+                at_zero = [x]
+            if at_zero and all(np.all(each.holds(0)) for each in at_zero):
                 found.append(operation)
             if domain and np.any((x.low <= domain[0]) | (x.high >= domain[1])):
                 found.append(operation)

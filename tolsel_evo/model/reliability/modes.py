@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from tolsel_evo.model.formulas.expression import Expression, linear
+from tolsel_evo.model.formulas.expression import Expression, is_convex, linear
 from tolsel_evo.model.formulas.function import AssemblyFunction, weighted_sums
 from tolsel_evo.model.formulas.intervals import Interval
 from tolsel_evo.model.formulas.limit_states import UNDEFINED, limit_states
 from tolsel_evo.model.formulas.points import normal_points, uniform_points
 from tolsel_evo.model.formulas.sizes import Sizes
 from tolsel_evo.model.numbers import Floats, Ints, Plans
+from tolsel_evo.model.reliability.counting import ImportanceSampler
 from tolsel_evo.model.reliability.line_sampling import LineSampler, Sample, tail_points
 from tolsel_evo.model.reliability.ray_sampling import rays, suits_rays
 from tolsel_evo.model.reliability.saddlepoint import sum_tail
@@ -20,6 +21,8 @@ from tolsel_evo.model.reliability.standard_space import StandardSpace
 from tolsel_evo.model.stacks import Stack
 
 _ROUNDING = 1e-14
+_COMPARED_POINTS = 512
+_THIN = 0.8
 
 
 class Mode:
@@ -44,6 +47,13 @@ class Mode:
         slopes = map(Interval.of, self.g.with_gradient(self.sizes.reach(self.g))[1])
         return any(np.any((each.low < 0) & (each.high > 0)) for each in slopes)
 
+    @cached_property
+    def irregular(self) -> bool:
+        """Whether lines may miss failures, since `g` is neither convex nor smooth and monotone."""
+        if is_convex(self.g.expression):
+            return False
+        return self.may_surround or bool(self.g.kinks(self.sizes.reach(self.g)))
+
     def can_overlap(self, other: "Mode") -> bool:
         """No assembly is both below and above the limits of one stack."""
         sides = self.side, other.side
@@ -67,11 +77,11 @@ class Failures:
     """Weighted failures of one mode under some plans. The mean weight is their probability.
 
     Each plan is sampled in the way that suits it: by rays, by lines, or, if even its middle
-    assembly fails, by counting plain points.
+    assembly fails, by counting plain points. Those of an `irregular` mode are checked by counting.
 
     Attributes:
         first_order: (plans,), the probability where it is `known`, and else a rough one.
-        known: (plans,), whether a formula gives the probability, without sampling.
+        known: (plans,), whether the probability is settled, by a formula or a count.
     """
 
     def __init__(self, mode: Mode, plans: Plans) -> None:
@@ -93,6 +103,26 @@ class Failures:
         self._by_lines = np.isin(np.arange(len(plans)), at) & ~self._by_rays
         if (unknown := self._by_lines & ~self.known).any():
             self.first_order[unknown] = self._lines.first_order[unknown[self._by_lines]]
+        self._missed = np.zeros(len(plans), dtype=bool)
+        if mode.irregular:
+            self._check(at)
+
+    def _check(self, plans: Ints) -> None:
+        """Go by a count for the plans where it finds clearly more failures than sampling does."""
+        least, sampled = self._counter.at_least(plans), np.zeros(len(plans))
+        for own, weights, _ in self.samples(plans, _COMPARED_POINTS):
+            sampled[own] += weights.mean(axis=1)
+        # Fewer failures than the design points promise are the sign of a band or a corner. There
+        # lines are unsure, so a count that is about as high is preferred.
+        if (thin := sampled <= _THIN * self.first_order[plans]).any():
+            least[thin] = self._counter.adapt(plans[thin], least[thin])
+        missed = plans[least > np.where(thin, 0.95, 1.02) * sampled]
+        self.first_order[missed] = self._counter.probabilities(missed)
+        self.known[missed] = self._missed[missed] = True
+
+    @cached_property
+    def _counter(self) -> ImportanceSampler:
+        return ImportanceSampler(self.space)
 
     @cached_property
     def _lines(self) -> LineSampler:
@@ -116,9 +146,11 @@ class Failures:
         if len(at := np.flatnonzero(self._counted[plans])):
             u = np.broadcast_to(normal_points(space.size, count), (len(at), space.size, count))
             yield at, (space[plans[at]].g(u) > 0).astype(np.float64), u
-        if len(at := np.flatnonzero(self._by_rays[plans])):
+        if len(at := np.flatnonzero(self._missed[plans])):
+            yield at, *self._counter.points(plans[at], count)
+        if len(at := np.flatnonzero((self._by_rays & ~self._missed)[plans])):
             yield at, *rays(space[plans[at]], count)
-        at = np.flatnonzero(self._by_lines[plans])
+        at = np.flatnonzero((self._by_lines & ~self._missed)[plans])
         for own, weights, u in self._lines.samples(self._by_lines.cumsum()[plans[at]] - 1, count):
             yield at[own], weights, u
 

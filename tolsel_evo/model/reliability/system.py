@@ -95,7 +95,8 @@ class _Group:
         own = sum(
             200 + 10 * len(each.columns)
             if each.flat
-            else 10_000 * (each.g.steps + len(each.g.constants) + int((~each.normal).sum()))
+            else (10_000 + 50_000 * each.irregular)
+            * (each.g.steps + len(each.g.constants) + int((~each.normal).sum()))
             for each in self.modes
         )
         points = _COUNTS[0] * int(self._rivals.any(axis=1).sum())
