@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 from scipy.stats import norm
 
 import tolsel_evo as ts
@@ -32,6 +33,14 @@ def test_failures_in_a_band_are_found_however_thin_it_is(name, ppm):
     problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
     found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]
     assert found == pytest.approx([ppm], rel=0.02)
+
+
+def test_a_crest_between_two_terms_of_one_size_is_found():
+    stack = ts.Stack("s", formula="log(x) / x", upper=0.36775)
+    assembly = ts.Assembly("crest", [ts.Dimension("x", [point(0.6)], 3.15)], [stack])
+    ends = [brentq(lambda x: np.log(x) / x - 0.36775, np.e, far) for far in (2, 4)]
+    found = ts.Problem(assembly, ["rejects"]).totals([[0]])["rejects"]
+    assert found == pytest.approx(1e6 * np.diff(norm.cdf(ends, 3.15, 0.2)), rel=0.02)
 
 
 def test_each_plan_of_a_batch_finds_its_own_band():

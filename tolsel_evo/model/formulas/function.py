@@ -101,7 +101,8 @@ class AssemblyFunction:
                 "/": [y],
             }.get(operation)
             if operation == "tan":
-                at_zero = [np.cos(x)]
+                with np.errstate(invalid="ignore"):
+                    at_zero = [np.cos(x)]
             elif operation == "whole power" and y.low < 0:
                 at_zero = [x]
             if at_zero and all(np.all(each.holds(0)) for each in at_zero):

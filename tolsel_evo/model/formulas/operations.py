@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from tolsel_evo.model.formulas.intervals import Interval
+
 _TINY = 1e-150
 
 
@@ -46,7 +48,12 @@ def _first_wins(lead: Any) -> tuple[Any, Any]:
 
 def _atan2_partials(_: Any, y: Any, x: Any) -> tuple[Any, Any]:
     square = _positive(np.square(x) + np.square(y))
-    return x / square, -y / square
+    by_y = x / square
+    if isinstance(y, Interval):
+        # The angle jumps by a full turn where y changes sign behind the origin.
+        jumps = y.holds(0) & (Interval.of(x).low <= 0)
+        by_y = Interval(by_y.low, np.where(jumps, math.inf, by_y.high))
+    return by_y, -y / square
 
 
 OPERATIONS = {
@@ -61,7 +68,8 @@ OPERATIONS = {
     ),
     "sin": Operation(np.sin, lambda _, x: (np.cos(x),)),
     "cos": Operation(np.cos, lambda _, x: (-np.sin(x),)),
-    "tan": Operation(np.tan, lambda y, _: (1 + np.square(y),)),
+    # Unlike 1 + tan², this has no sign over an interval with a pole, where tan does not rise.
+    "tan": Operation(np.tan, lambda _, x: (1 / np.square(np.cos(x)),)),
     "asin": Operation(lambda x: np.arcsin(_unit(x)), lambda _, x: (_arc_slope(x),), (-1, 1)),
     "acos": Operation(lambda x: np.arccos(_unit(x)), lambda _, x: (-_arc_slope(x),), (-1, 1)),
     "atan": Operation(np.arctan, lambda _, x: (1 / (1 + np.square(x)),)),

@@ -11,6 +11,7 @@ from tolsel_evo.model.formulas.function import AssemblyFunction, weighted_sums
 from tolsel_evo.model.formulas.intervals import Interval
 from tolsel_evo.model.formulas.limit_states import UNDEFINED, limit_states
 from tolsel_evo.model.formulas.points import normal_points, uniform_points
+from tolsel_evo.model.formulas.ranges import slope_bounds
 from tolsel_evo.model.formulas.sizes import Sizes
 from tolsel_evo.model.numbers import Floats, Ints, Plans
 from tolsel_evo.model.reliability.counting import ImportanceSampler
@@ -52,7 +53,10 @@ class Mode:
         """Whether lines may miss failures, since `g` is neither convex nor smooth and monotone."""
         if is_convex(self.g.expression):
             return False
-        return self.may_surround or bool(self.g.kinks(self.sizes.reach(self.g)))
+        reach = self.sizes.reach(self.g)
+        slopes = slope_bounds(self.g, reach)[1]
+        turns = np.any((slopes.low < 0) & (slopes.high > 0))
+        return bool(turns or self.may_surround or self.g.kinks(reach))
 
     def can_overlap(self, other: "Mode") -> bool:
         """No assembly is both below and above the limits of one stack."""
