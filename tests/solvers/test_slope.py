@@ -223,6 +223,19 @@ def test_tied_branches_merge_only_if_they_use_the_same_machines(machines, kept, 
     assert len(reached) == kept
 
 
+@pytest.mark.parametrize(("widths", "kept"), [([2, 2, 2], 4), ([2, 2, 3], 6), ([2, 3, 5], 8)])
+def test_tied_branches_merge_only_if_a_simulated_stack_has_the_same_parts(
+    widths, kept, monkeypatch
+):
+    """Every move ties, so one plan is reached for each different set of the widths."""
+    table = [[(1, 1, 1)], *([(2, 1, 1), (1, 2, width)] for width in widths)]
+    problem = table_problem(table, ["cost", "time"], {"tolerance": 7}, "monte-carlo")
+    reached = []
+    monkeypatch.setattr(Walk, "keep", lambda walk, plan: reached.append(plan))
+    solve(problem, "slope1")
+    assert len(reached) == kept
+
+
 def test_with_three_objectives_the_sweep_shares_the_cap_of_algorithm_2():
     problem = load("lee-d", model="all")
     first, capped = solve(problem, "slope1", sweep=4), solve(problem, "slope2", sweep=4, cap=8)
