@@ -20,7 +20,8 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.util.ref_dirs import get_reference_directions
 
 import tolsel_evo as ts
-from tests.oracle import points_of
+from tests.oracle import points_of, table_problem
+from tolsel_evo.solvers.annealing.solver import Annealing
 from tolsel_evo.solvers.nsga2.adapter import ProcessSelection
 from tolsel_evo.solvers.registry import make_solver
 
@@ -176,3 +177,27 @@ def test_slips_are_named(tmp_path, monkeypatch, request, body, cure):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(ts.InputError, match=cure):
         ts.solve(ts.load("lee-a"), make_solver(f"{module}:Mine"))
+
+
+def test_the_hooks_of_a_subclass_are_given_the_problem():
+    problem, given = ts.load("lee-b", model=1), []
+
+    class Evolving(ts.PymooSolver):
+        def algorithm(self, problem):
+            given.append(problem)
+            return SPEA2(pop_size=10)
+
+    class Cooling(Annealing):
+        def register(self, toolbox, problem):
+            given.append(problem)
+
+    for solver in (Evolving(), Cooling()):
+        ts.solve(problem, solver, evaluations=20)
+    assert given == [problem, problem]
+
+
+def test_a_penalty_grows_with_the_violation_in_an_objective_that_never_varies():
+    table = [[(1, 5, 3), (2, 5, 2), (3, 5, 1)]]
+    problem = table_problem(table, ["cost", "time"], {"tolerance": 1})
+    values = ProcessSelection(problem, penalised=True).evaluate(np.array([[0], [1], [2]]))
+    assert (np.diff(values, axis=0) < 0).all()

@@ -255,3 +255,11 @@ def test_a_violation_counts_each_limit_as_a_share_of_its_range():
     table = [[(0, 1, 1), (0, 1001, 1), (0, 2, 11), (0, 502, 8)]]
     neighbours = Neighbours(Budget(table_problem(table, ["cost"], {"time": 2, "tolerance": 6})))
     assert neighbours.violation(neighbours.score(np.array([3])).keys) == pytest.approx(0.5 + 0.2)
+
+
+def test_a_move_that_saves_nothing_is_not_taken(monkeypatch):
+    problem = table_problem([[(5, 1, 0), (5, 2, 0)], [(5, 1, 0), (4, 2, 0)]], ["cost", "time"])
+    reached = []
+    monkeypatch.setattr(Walk, "keep", lambda walk, scored: reached.append(scored.plan.tolist()))
+    solve(problem, "slope1")
+    assert reached == [[0, 0], [0, 1]]
