@@ -18,17 +18,12 @@ def every_plan(problem):
     return np.array(list(itertools.product(*map(range, problem.sizes))))
 
 
-@pytest.mark.parametrize(("name", "ppm"), list(zip(CASES, itertools.cycle([0.1, 1e5, 100]))))
+LEVELS = list(zip(CASES, itertools.cycle([0.1, 1e5, 100])))
+LEVELS += [(name, ppm) for name in CASES if CASES[name].kind == "banded" for ppm in (10_000, 1)]
+
+
+@pytest.mark.parametrize(("name", "ppm"), LEVELS)
 def test_rejects_agree_with_closed_forms(name, ppm):
-    case = CASES[name]
-    problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
-    found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]
-    assert found == pytest.approx([ppm], rel=0.02)
-
-
-@pytest.mark.parametrize("name", [name for name in CASES if CASES[name].kind == "banded"])
-@pytest.mark.parametrize("ppm", [10_000, 1])
-def test_failures_in_a_band_are_found_however_thin_it_is(name, ppm):
     case = CASES[name]
     problem = ts.Problem(case.assembly(case.limit_for(ppm)), ["rejects"])
     found = problem.totals([[0] * len(case.parts)], ["rejects"])["rejects"]

@@ -43,6 +43,8 @@ class Range:
                 np.max([_greatest(each, *own(each)) for each in side], axis=0)
                 for side in self._sides
             )
+        if not self._denominators:
+            return -low, high
         # The search can lose a pole among many boxes. A denominator that changes sign proves one.
         natural = Interval.of(function(function.boxes(middles, widths)))
         if (unsure := np.isinf(natural.low) | np.isinf(natural.high)).any():
@@ -54,11 +56,11 @@ class Range:
 
     @cached_property
     def _denominators(self) -> list["Range"]:
-        found = dict.fromkeys(_denominators(self._function.expression))
+        found = dict.fromkeys(_denominators_of(self._function.expression))
         return [Range(AssemblyFunction(each)) for each in found]
 
 
-def _denominators(expression: Expression) -> Iterator[Expression]:
+def _denominators_of(expression: Expression) -> Iterator[Expression]:
     for node in nodes(expression):
         if isinstance(node, Call) and node.operation == "/":
             yield node.arguments[1]

@@ -11,12 +11,11 @@ import numpy as np
 
 from tolsel_evo.model.formulas.points import normal_points
 from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.model.reliability.precision import BLOCKS, WANTED_ERROR, block_means, standard_error
 from tolsel_evo.model.reliability.standard_space import StandardSpace
 
 _COUNTS = (2**13, 2**15, 2**17)
-_WANTED_ERROR = 0.008
 _SCALES = np.array([1, 1, 1.5, 2.5])
-_BLOCKS = 8
 _NUMBERS_AT_ONCE = 2**17
 _ROUNDS, _ROUND_POINTS, _ELITE_SHARE = 16, 512, 0.1
 
@@ -39,7 +38,7 @@ class ImportanceSampler:
         found, at = np.zeros(len(plans)), np.arange(len(plans))
         for count in _COUNTS:
             found[at], errors = self._shares(plans[at], count)
-            at = at[errors >= _WANTED_ERROR * found[at]]
+            at = at[errors >= WANTED_ERROR * found[at]]
         return found.clip(max=1)
 
     def at_least(self, plans: Ints) -> Floats:
@@ -72,11 +71,11 @@ class ImportanceSampler:
     def _shares(self, plans: Ints, count: int) -> tuple[Floats, Floats]:
         """Each plan's probability of failure, and its standard error."""
         chunk = max(1, _NUMBERS_AT_ONCE // (count * self._space.size))
-        blocks = np.empty((len(plans), _BLOCKS))
+        blocks = np.empty((len(plans), BLOCKS))
         for at in range(0, len(plans), chunk):
             weights, _ = self.points(plans[at : at + chunk], count)
-            blocks[at : at + chunk] = weights.reshape(len(weights), _BLOCKS, -1).mean(axis=2)
-        return blocks.mean(axis=1), blocks.std(axis=1, ddof=1) / np.sqrt(_BLOCKS)
+            blocks[at : at + chunk] = block_means(weights)
+        return blocks.mean(axis=1), standard_error(blocks)
 
     def _drawn(self, plans: Ints, count: int) -> tuple[Floats, Floats]:
         z, log_density = _wide_points(self._space.size, count)
@@ -89,7 +88,7 @@ class ImportanceSampler:
 def _wide_points(size: int, count: int) -> tuple[Floats, Floats]:
     """Points from a mixture of normal distributions, and its log density without the √2π."""
     # Each run of points takes one scale, since a run is spread as evenly as the whole.
-    run = max(count // (_BLOCKS * len(_SCALES)), 1)
+    run = max(count // (BLOCKS * len(_SCALES)), 1)
     z = normal_points(size, count) * np.resize(_SCALES.repeat(run), count)
     logs = -(z**2).sum(axis=0) / _SCALES[:, None] ** 2 / 2 - size * np.log(_SCALES[:, None])
     return z, np.logaddexp.reduce(logs) - np.log(len(_SCALES))

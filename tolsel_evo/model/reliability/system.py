@@ -18,11 +18,10 @@ from tolsel_evo.model.formulas.sizes import Sizes
 from tolsel_evo.model.numbers import Bools, Floats, Ints, Plans
 from tolsel_evo.model.reliability.line_sampling import FEWEST_POINTS
 from tolsel_evo.model.reliability.modes import Failures, Mode, modes_of
+from tolsel_evo.model.reliability.precision import BLOCKS, WANTED_ERROR, block_means, standard_error
 from tolsel_evo.model.stacks import Stack
 
 _COUNTS = (128, 512, 2048, 8192, 32_768)
-_BLOCKS = 8
-_WANTED_ERROR = 0.008
 _NEGLIGIBLE = 1e-4
 _NOTHING = 1e-14
 _NUMBERS_AT_ONCE = 2**17
@@ -133,7 +132,7 @@ class _Group:
                     shares[at].max(axis=1), (shares - errors)[at].clip(0).sum(axis=1)
                 )
                 share = (shares + errors)[at, number].clip(total / len(self.modes), total)
-                wanted = _WANTED_ERROR * np.sqrt(share * total) / (2 if count <= _COUNTS[1] else 1)
+                wanted = WANTED_ERROR * np.sqrt(share * total) / (2 if count <= _COUNTS[1] else 1)
                 if not len(at := at[errors[at, number] > wanted]):
                     break
                 found = self._sampled(plans, at, number, each, count, earlier(number))
@@ -172,22 +171,22 @@ class _Group:
         earlier: Bools | None = None,
     ) -> tuple[Floats, Floats]:
         """The probability of failing one mode and no `earlier` one, and its standard error."""
-        failing, alone = np.zeros((2, len(at), _BLOCKS))
+        failing, alone = np.zeros((2, len(at), BLOCKS))
         chunk = max(1, _NUMBERS_AT_ONCE // (count * (len(self._columns) + 1)))
         for first in range(0, len(at), chunk):
             some = at[first : first + chunk]
             for own, weights, u in failures.samples(some, count):
-                failing[first + own] += weights.reshape(len(own), _BLOCKS, -1).mean(axis=2)
+                failing[first + own] += block_means(weights)
                 chosen = some[own]
                 if earlier is not None and len(led := np.flatnonzero(earlier[chosen].any(axis=1))):
                     sizes = self._forms(plans, chosen[led], number, failures, u[led])
                     weights[led] *= self._pass(sizes, earlier[chosen[led]])
-                alone[first + own] += weights.reshape(len(own), _BLOCKS, -1).mean(axis=2)
+                alone[first + own] += block_means(weights)
         # Where the mode's own probability is known, the points only tell what share of it is left.
         known, sampled = failures.known[at, None], failing.mean(axis=1, keepdims=True)
         scale = failures.first_order[at, None] / sampled.clip(min=1e-300)
         blocks = np.where(known, (sampled - failing + alone) * scale, alone)
-        errors = blocks.std(axis=1, ddof=1) / np.sqrt(_BLOCKS)
+        errors = standard_error(blocks)
         return blocks.mean(axis=1), np.where(sampled[:, 0] > 0, errors, failures.first_order[at])
 
     def _forms(self, plans: Plans, at: Ints, number: int, failures: Failures, u: Floats) -> Floats:
