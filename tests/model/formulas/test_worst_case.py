@@ -7,6 +7,9 @@ import pytest
 
 import tolsel_evo as ts
 from tests.parts import point
+from tolsel_evo.model.formulas.function import AssemblyFunction
+from tolsel_evo.model.formulas.parser import parse
+from tolsel_evo.model.formulas.ranges import Range
 
 NAMES = {"tan": np.tan, "sin": np.sin, "atan2": np.arctan2, "max": np.maximum}
 
@@ -50,3 +53,15 @@ def test_a_bounded_formula_has_the_range_of_a_fine_grid(formula, a, b):
     sizes["b"] = b[0] + b[1] * np.linspace(-1, 1, 11)
     values = eval(formula.replace("^", "**"), NAMES | sizes)
     assert worst_case(formula, a, b) == pytest.approx(np.ptp(values) / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "formula", ["sin(3 * b) / tan(a)", "max(sin(3 * b) / tan(a), b / 9)", "a * sin(3 * a * b)"]
+)
+def test_a_range_does_not_depend_on_the_other_plans_in_its_batch(formula):
+    ends = Range(AssemblyFunction(parse(formula, "ab")[0]))
+    # Only the first plan has the right angle within its tolerances.
+    middles = np.array([[1.55, 1.1], [1.2, 1.55], [1.3, 1.6], [1.9, 1.5]])
+    widths = np.full((4, 2), 0.13)
+    alone = np.hstack([ends(middles[[row]], widths[[row]]) for row in range(4)])
+    assert np.array_equal(ends(middles, widths), alone)

@@ -9,7 +9,7 @@ from tolsel_evo.model.formulas.expression import Call, Expression, constant_of, 
 from tolsel_evo.model.formulas.function import AssemblyFunction, weighted_sums
 from tolsel_evo.model.formulas.intervals import Interval
 from tolsel_evo.model.formulas.limit_states import branches
-from tolsel_evo.model.numbers import Floats, Ints
+from tolsel_evo.model.numbers import Bools, Floats, Ints
 
 _PRECISION = 1e-9
 _NARROWEST = 1e-13
@@ -29,9 +29,13 @@ class Range:
 
     def __call__(self, middles: Floats, widths: Floats) -> tuple[Floats, Floats]:
         """middles, widths: (count, names) → the two ends, each (count,). They may be infinite."""
+        low, high, rest = _natural_ends(self._function, middles, widths)
+        if rest.any():
+            low[rest], high[rest] = self._searched(middles[rest], widths[rest])
+        return low, high
+
+    def _searched(self, middles: Floats, widths: Floats) -> tuple[Floats, Floats]:
         function = self._function
-        if ends := _natural_ends(function, middles, widths):
-            return ends
         columns = {name: at for at, name in enumerate(function.names)}
 
         def own(part: AssemblyFunction) -> tuple[Floats, Floats]:
@@ -72,27 +76,33 @@ def _denominators_of(expression: Expression) -> Iterator[Expression]:
 
 def _natural_ends(
     function: AssemblyFunction, middles: Floats, widths: Floats
-) -> tuple[Floats, Floats] | None:
-    """What plain interval arithmetic gives, where that is exact: each size is used once.
+) -> tuple[Floats, Floats, Bools]:
+    """The ends by plain interval arithmetic, and the rows that need a search instead.
 
-    A pole within the formula spoils that, as in 1 / tan(x) at a right angle.
+    Those ends are exact if each size is used once, unless the row has a pole within the formula, as
+    1 / tan(x) has at a right angle.
     """
     if not function.single_use:
-        return None
+        return np.empty(len(middles)), np.empty(len(middles)), np.ones(len(middles), dtype=bool)
     ends = Interval.of(function(function.boxes(middles, widths)))
     low, high = ends.low + np.zeros(len(middles)), ends.high + np.zeros(len(middles))
-    return (low, high) if np.isfinite([low, high]).all() else None
+    return low, high, ~(np.isfinite(low) & np.isfinite(high))
 
 
 def _greatest(function: AssemblyFunction, middles: Floats, widths: Floats) -> Floats:
+    _, high, rest = _natural_ends(function, middles, widths)
+    if rest.any():
+        high[rest] = _branch_and_bound(function, middles[rest], widths[rest])
+    return high
+
+
+def _branch_and_bound(function: AssemblyFunction, middles: Floats, widths: Floats) -> Floats:
     """A size on which the function is monotone goes to its end. Any other is halved, and halved.
 
     Past `_MOST_BOXES` boxes for one row, those with the highest bounds are kept. Boxes with no
     bound are counted apart, so that they can't crowd out the rest.
     """
     count = len(middles)
-    if ends := _natural_ends(function, middles, widths):
-        return ends[1]
     best, owners, slack = np.full(count, -np.inf), np.arange(count), None
     for _ in range(_MOST_ROUNDS):
         natural, slopes = slope_bounds(function, function.boxes(middles, widths))
