@@ -98,7 +98,10 @@ def test_the_order_of_processes_changes_no_front(name):
     ]
     assembly = dataclasses.replace(problem.assembly, dimensions=tuple(turned))
     other = Problem(assembly, problem.objectives, problem.limits)
-    assert points_of(run(name, other)) == points_of(run(name, problem))
+    found = [points_of(run(name, each)) for each in (problem, other)]
+    if name == "weighted-sum":  # a point between two corners of the hull ties, and may be left out
+        found = [(np.array(each) @ [range(101), range(100, -1, -1)]).min(axis=0) for each in found]
+    assert np.array_equal(*found)
 
 
 @pytest.mark.parametrize("name", [name for name in HEURISTIC if name not in COMPILED])
@@ -153,6 +156,21 @@ def test_a_seed_gives_the_same_plans_in_another_process():
         if name != "local-search":  # its first phase draws nothing, and may settle the front
             assert solve(problem, name, seed=6, evaluations=900).front.plans.tolist() != plans
         assert solve(problem, name, seed=5, evaluations=900).front.plans.tolist() == plans
+
+
+def test_ties_are_broken_alike_on_an_older_processor():
+    problem = load("lee-h", model="all")
+    names = [name for name in HEURISTIC if not make_solver(name).refusal(problem)]
+    code = (
+        "import json, sys, tolsel_evo as ts; problem = ts.load('lee-h', model='all');"
+        "print(json.dumps([ts.solve(problem, name, evaluations=3000).front.plans.tolist()"
+        " for name in sys.argv[1:]]))"
+    )
+    # These kernels have no fused multiply-add, so their products round differently.
+    environment = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}
+    there = subprocess.check_output([sys.executable, "-c", code, *names], env=environment)
+    for name, plans in zip(names, json.loads(there), strict=True):
+        assert solve(problem, name, evaluations=3000).front.plans.tolist() == plans, name
 
 
 @pytest.mark.parametrize("name", STOCHASTIC)

@@ -6,14 +6,25 @@ from tolsel_evo.model.numbers import Floats, Ints
 from tolsel_evo.solvers.neighbours import Moves, Neighbours, Scored
 
 
+def weighted_sum(values: Floats | Ints, weights: Floats) -> Floats:
+    """The weighted sum of the leading columns, (..., columns) → (...).
+
+    A matrix product would round differently on different processors, and so break ties differently.
+    """
+    total = values[..., 0] * weights[0]
+    for column in range(1, len(weights)):
+        total += values[..., column] * weights[column]
+    return total
+
+
 def greedy_plan(neighbours: Neighbours, weights: Floats) -> Scored:
     """The plan whose processes each add least to the weighted sum, by the criteria's guides.
 
     weights: (objectives,), for keys as `Scorer.scaled` gives them.
     """
     scorer = neighbours.scorer
-    adds = weights @ np.array([each.guide for each in scorer.criteria[: len(weights)]])
-    best_first = np.lexsort((adds, neighbours.dimension_of))
+    guides = np.column_stack([each.guide for each in scorer.criteria[: len(weights)]])
+    best_first = np.lexsort((weighted_sum(guides, weights), neighbours.dimension_of))
     return neighbours.score(neighbours.process_of[best_first[scorer.starts[:-1]]])
 
 
@@ -26,7 +37,7 @@ def descend(neighbours: Neighbours, current: Scored, weights: Floats) -> Scored:
     """
 
     def weighted(keys: Ints) -> Floats:
-        return neighbours.scorer.scaled(keys)[..., : len(weights)] @ weights
+        return weighted_sum(neighbours.scorer.scaled(keys), weights)
 
     def weighted_if_feasible(keys: Ints) -> Floats:
         return np.where((keys <= neighbours.bounds).all(axis=-1), weighted(keys), np.inf)

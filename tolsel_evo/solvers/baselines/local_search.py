@@ -27,6 +27,8 @@ class ParetoLocalSearch(Solver):
     random double changes, and restarts from random plans, until a new plan joins the archive.
     """
 
+    revision = 2
+
     @dataclass(frozen=True)
     class Options:
         starts: int = option(200, "the most descents in the first phase", least=0, most=10**6)

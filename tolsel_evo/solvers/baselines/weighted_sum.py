@@ -11,7 +11,12 @@ from tolsel_evo.model.numbers import Floats
 from tolsel_evo.model.problem import Problem
 from tolsel_evo.model.result import Result
 from tolsel_evo.solvers.base import Solver
-from tolsel_evo.solvers.baselines.descent import descend, greedy_plan, keep_if_feasible
+from tolsel_evo.solvers.baselines.descent import (
+    descend,
+    greedy_plan,
+    keep_if_feasible,
+    weighted_sum,
+)
 from tolsel_evo.solvers.bounds.abilities import nonlinear_criteria
 from tolsel_evo.solvers.budget import Budget
 from tolsel_evo.solvers.neighbours import Neighbours
@@ -28,6 +33,7 @@ class WeightedSum(Solver):
     """
 
     stochastic = False
+    revision = 2
 
     @dataclass(frozen=True)
     class Options:
@@ -54,7 +60,7 @@ class WeightedSum(Solver):
                 return
             descend(neighbours, greedy, weights)
             archive = budget.archive.members()
-            sums = scorer.scaled(archive.keys)[:, : scorer.objectives] @ weights
+            sums = weighted_sum(scorer.scaled(archive.keys), weights)
             best = archive.plans[np.argsort(sums, kind="stable")[:1]].astype(np.int64)
             if not linear:
                 for plan in best:
