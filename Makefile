@@ -34,6 +34,8 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# A current pip installs these in half the time of the one that comes with Python 3.11.
 .venv/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --upgrade pip
 	$(BIN)/pip install --quiet --no-compile --editable ".[docs,test]"
 	touch $@ .venv/.core
