@@ -98,10 +98,7 @@ def test_the_order_of_processes_changes_no_front(name):
     ]
     assembly = dataclasses.replace(problem.assembly, dimensions=tuple(turned))
     other = Problem(assembly, problem.objectives, problem.limits)
-    found = [points_of(run(name, each)) for each in (problem, other)]
-    if name == "weighted-sum":  # a point between two corners of the hull ties, and may be left out
-        found = [(np.array(each) @ [range(101), range(100, -1, -1)]).min(axis=0) for each in found]
-    assert np.array_equal(*found)
+    assert points_of(run(name, other)) == points_of(run(name, problem))
 
 
 @pytest.mark.parametrize("name", [name for name in HEURISTIC if name not in COMPILED])
