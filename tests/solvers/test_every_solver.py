@@ -139,6 +139,14 @@ def test_simulated_stacks_are_scored_alike_by_changes_and_afresh(name, stack):
     assert np.array_equal(Front.of(problem, front.plans).keys, front.keys)
 
 
+def plans_elsewhere(code, names, **variables):
+    """What the code prints for each solver, in a process with these environment variables."""
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code, *names], env=os.environ | variables
+    )
+    return zip(names, json.loads(printed), strict=True)
+
+
 def test_a_seed_gives_the_same_plans_in_another_process():
     code = (
         "import json, sys; from tolsel_evo.problems.generator import generate;"
@@ -146,10 +154,9 @@ def test_a_seed_gives_the_same_plans_in_another_process():
         "print(json.dumps([solve(problem, name, seed=5, evaluations=900).front.plans.tolist()"
         " for name in sys.argv[1:]]))"
     )
-    environment = os.environ | {"PYTHONHASHSEED": "123", "OPENBLAS_NUM_THREADS": "1"}
-    there = subprocess.check_output([sys.executable, "-c", code, *STOCHASTIC], env=environment)
+    there = plans_elsewhere(code, STOCHASTIC, PYTHONHASHSEED="123", OPENBLAS_NUM_THREADS="1")
     problem = generate(15, "coupled", slack=0.6)
-    for name, plans in zip(STOCHASTIC, json.loads(there), strict=True):
+    for name, plans in there:
         if name != "local-search":  # its first phase draws nothing, and may settle the front
             assert solve(problem, name, seed=6, evaluations=900).front.plans.tolist() != plans
         assert solve(problem, name, seed=5, evaluations=900).front.plans.tolist() == plans
@@ -164,9 +171,7 @@ def test_ties_are_broken_alike_on_an_older_processor():
         " for name in sys.argv[1:]]))"
     )
     # These kernels have no fused multiply-add, so their products round differently.
-    environment = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}
-    there = subprocess.check_output([sys.executable, "-c", code, *names], env=environment)
-    for name, plans in zip(names, json.loads(there), strict=True):
+    for name, plans in plans_elsewhere(code, names, OPENBLAS_CORETYPE="Nehalem"):
         assert solve(problem, name, evaluations=3000).front.plans.tolist() == plans, name
 
 

@@ -7,8 +7,7 @@ import pytest
 
 import tolsel_evo as ts
 from tests.parts import point
-from tolsel_evo.model.formulas.function import AssemblyFunction
-from tolsel_evo.model.formulas.parser import parse
+from tolsel_evo.model.formulas.formula import Formula
 from tolsel_evo.model.formulas.ranges import Range
 
 NAMES = {"tan": np.tan, "sin": np.sin, "atan2": np.arctan2, "max": np.maximum}
@@ -59,7 +58,7 @@ def test_a_bounded_formula_has_the_range_of_a_fine_grid(formula, a, b):
     "formula", ["sin(3 * b) / tan(a)", "max(sin(3 * b) / tan(a), b / 9)", "a * sin(3 * a * b)"]
 )
 def test_a_range_does_not_depend_on_the_other_plans_in_its_batch(formula):
-    ends = Range(AssemblyFunction(parse(formula, "ab")[0]))
+    ends = Range(Formula(formula, ("a", "b")))
     # Only the first plan has the right angle within its tolerances.
     middles = np.array([[1.55, 1.1], [1.2, 1.55], [1.3, 1.6], [1.9, 1.5]])
     widths = np.full((4, 2), 0.13)
